@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from swingcore.deal.banks import Banks
@@ -20,6 +22,15 @@ def lay_out_carried(deal: Deal, *, refine: float, costly: bool, certain: bool) -
     if isinstance(deal.carry, Banks):
         return lay_out_years(deal, deal.carry, refine=refine, costly=costly, certain=certain)
     return lay_out_rights(deal, deal.carry)
+
+
+def coarsen_carried(deal: Deal, fits: Callable[[Chapters], bool]) -> Chapters:
+    """The finest of a few layouts that `fits`, or else the coarsest."""
+    for refine in (1.0, 0.6, 0.35):
+        chapters = lay_out_carried(deal, refine=refine, costly=True, certain=False)
+        if fits(chapters):
+            break
+    return chapters
 
 
 def certain_induction(deal: Deal) -> Induction:

@@ -17,7 +17,7 @@ from swingcore.arrays import Floats
 from swingcore.deal.deal import Deal
 from swingcore.deal.making import deal_of
 from swingcore.errors import InputError
-from swingcore.plan.carried import lay_out_carried
+from swingcore.plan.carried import coarsen_carried
 from swingcore.plan.chapter_layout import chapters_on, ends_level
 from swingcore.plan.intrinsic import intrinsic_levels
 from swingcore.problem.problem import Problem
@@ -146,10 +146,7 @@ def _affordable_lattice(deal: Deal, size: int, paths: int, usual: float) -> tupl
     if deal.carry is None:
         chapters = _coarse_lattice(deal, size, excess_of)
     else:
-        for refine in (1.0, 0.6, 0.35):
-            chapters = lay_out_carried(deal, refine=refine, costly=True, certain=False)
-            if excess_of(chapters) <= 1:
-                break
+        chapters = coarsen_carried(deal, lambda chapters: excess_of(chapters) <= 1)
     work, memory = _cost(chapters, size, paths)
     if work > _MAX_WORK or memory > _MAX_MEMORY:
         raise InputError(

@@ -16,7 +16,7 @@ from swingcore.arrays import Floats, Ints
 from swingcore.deal.banks import Banks
 from swingcore.deal.deal import Deal
 from swingcore.errors import InputError
-from swingcore.plan.carried import lay_out_carried
+from swingcore.plan.carried import coarsen_carried
 from swingcore.plan.intrinsic import intrinsic_levels, intrinsic_value
 from swingcore.plan.plan import make_plan
 from swingcore.problem.problem import Problem
@@ -93,10 +93,8 @@ def _states_to_roll_on(problem: Problem, deal: Deal, dates: int) -> Chapters:
         return chapters.states * moves_per_state(chapters)
 
     if isinstance(deal.carry, Banks):
-        for refine in (1.0, 0.6, 0.35):
-            chapters = lay_out_carried(deal, refine=refine, costly=True, certain=False)
-            if moves(chapters) <= min(_USUAL_MOVES / dates, _MOST_MOVES):
-                break
+        affordable = min(_USUAL_MOVES / dates, _MOST_MOVES)
+        chapters = coarsen_carried(deal, lambda chapters: moves(chapters) <= affordable)
     else:
         chapters = make_plan(problem, deal, closed=True).chapters
     # A schedule between two lanes would keep the bounds of neither.
