@@ -4,7 +4,7 @@ from swingcore.deal.making import payment_dates
 from swingcore.errors import InputError, require_finite, show
 from swingcore.plan.sharing import SharedPasses
 from swingcore.problem.contracts import PeriodLimit, Swing
-from swingcore.problem.delivery import MAX_DAYS, MAX_YEARS
+from swingcore.problem.delivery import MAX_DAYS, MAX_YEARS, Expired
 from swingcore.problem.indexation import Fixing, Index
 from swingcore.problem.market import Market, ZeroCurve
 from swingcore.problem.model import MAX_VOL, Factor, Model, correlation_label, factor_label
@@ -55,6 +55,7 @@ __all__ = [
     "Decomposition",
     "Deltas",
     "ExpectedStrike",
+    "Expired",
     "Factor",
     "Fixing",
     "Greeks",

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 import swingcore
-from swingcore import InputError
+from swingcore import Expired, InputError
 from swingcore.arrays import Floats
 from swingxl.books.rows import Row
 from swingxl.log import report_unexpected
-from swingxl.reading.request import Expired, Inputs, Request
+from swingxl.reading.request import Inputs, Request
 from swingxl.reading.terms.blocks import Terms
 from swingxl.reading.terms.catalogue import Group
 from swingxl.reading.terms.labels import term_of

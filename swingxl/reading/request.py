@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from swingcore import (
     Contract,
+    Expired,
     Factor,
     InputError,
     Market,
@@ -28,6 +29,7 @@ from swingxl.reading.terms.assembly import (
     build_dates,
     build_model,
     build_settings,
+    calendar_of,
 )
 from swingxl.reading.terms.blocks import BASES, STAND_INS, Terms, gather_terms
 from swingxl.reading.terms.catalogue import CONTRACT_GROUPS
@@ -116,10 +118,6 @@ class Request:
         return day if self.dated else (day - self.problem.contract.start).days
 
 
-class Expired(InputError):
-    """The valuation date is after the last delivery day, which in a book is no fault."""
-
-
 @dataclass(frozen=True)
 class Inputs:
     """Parsed terms and a curve, from which many requests can be made, on any thread."""
@@ -147,11 +145,7 @@ class Inputs:
     def _dated_request(self, values: dict[str, Any], dates: Dates, found: Findings) -> Request:
         terms, units = self.terms, _NO_UNITS
         if dates.start <= dates.end < dates.valuation and not found.faults:
-            sentence = (
-                f"Valuation date ({dates.valuation}) is after End ({dates.end}), so no delivery "
-                "day is left; correct one."
-            )
-            raise Expired(placed(sentence, terms.place_of("Valuation date")))
+            _refuse_expired(values, dates, terms)
         if _needs_conversion(terms, values):
             units = settle_units(terms, self.curve.unit(dates), found)
             values = _stand_in(Conversion(terms, units, dates, found).values_by_label())
@@ -187,6 +181,14 @@ def _stand_in(values: dict[str, Any]) -> dict[str, Any]:
         if other in values and f"{label} share" not in values:
             values.setdefault(label, values[other])
     return values
+
+
+def _refuse_expired(values: dict[str, Any], dates: Dates, terms: Terms) -> None:
+    """Apart from other faults, which would hide from a book that the deal is merely over."""
+    try:
+        calendar_of(values, dates).days_left(dates.valuation)
+    except Expired as error:
+        raise Expired(placed(str(error), terms.place_of("Valuation date"))) from None
 
 
 def _needs_conversion(terms: Terms, values: dict[str, Any]) -> bool:

@@ -20,6 +20,10 @@ NominationPeriod = Literal["day", "weekend", "week", "month"]
 _FIRST_DAYS = {"day": "1111111", "weekend": "1111110", "week": "1000000"}
 
 
+class Expired(InputError):
+    """The valuation date is after the last delivery day, which in a book is no fault."""
+
+
 def require_choice(label: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{label} is '{value}'; use {' or '.join(choices)}.")
@@ -102,7 +106,7 @@ class Delivery:
     def days_left(self, valuation_date: date) -> Days:
         """The calendar days that are still to come, closed ones included."""
         if valuation_date > self.end:
-            raise InputError(
+            raise Expired(
                 f"Valuation date ({valuation_date}) is after End ({self.end}), so no delivery "
                 "day is left; correct one."
             )
