@@ -105,7 +105,8 @@ class Cluster:
         running: dict[Any, Batch] = {}
         shared = None
         # Only a few batches are queued at once, so each worker meets the trees in order.
-        while (waiting or running) and (room := _QUEUED_PER_THREAD * self.threads()):
+        while waiting or running:
+            room = _QUEUED_PER_THREAD * self.threads()
             if self.lost:
                 break
             # The book is a task and not scattered data, so Dask can remake it on a new worker.
@@ -113,8 +114,9 @@ class Cluster:
             while waiting and len(running) < room:
                 future = self._submit(work, shared, waiting[0], priority=len(waiting))
                 running[future] = waiting.popleft()
-            for future in self._finished(list(running)):
-                deliver(running.pop(future), _result(future))
+            for future in _finished(list(running)):
+                if (result := _result(future)) is not None:
+                    deliver(running.pop(future), result)
         for batch in [*running.values(), *waiting]:
             deliver(batch, self.lost)
 
@@ -122,16 +124,20 @@ class Cluster:
         key = f"swingxl-{uuid.uuid4().hex}"
         return self._client.submit(*call, key=key, priority=priority, fifo_timeout="1 day")
 
-    def _finished(self, futures: list[Any]) -> list[Any]:
-        from distributed import wait
 
-        with suppress(Exception):  # a timeout, or a failure that each future reports for itself
-            wait(futures, _POLL_SECONDS, return_when="FIRST_COMPLETED")  # type: ignore[no-untyped-call]
-        return [future for future in futures if future.done()]
+def _finished(futures: list[Any]) -> Iterator[Any]:
+    """Dask's own `wait` would need this to be the default client."""
+    deadline = time.monotonic() + _POLL_SECONDS
+    while not any(future.done() for future in futures) and time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS / 100)
+    return (future for future in futures if future.done())
 
 
 def _result(future: Any) -> Any:
+    """None if its worker was lost before handing it over, when Dask would wait for another."""
     try:
-        return future.result()
+        return future.result(CONNECT_SECONDS)
     except Exception as error:
+        if isinstance(error, TimeoutError) and future.status != "error":
+            return None
         return f"The cluster could not value this row ({type(error).__name__}); run it again."

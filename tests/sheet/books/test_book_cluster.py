@@ -2,6 +2,8 @@
 
 import socket
 import sys
+import time
+from unittest import mock
 
 import dask
 import numpy as np
@@ -13,11 +15,12 @@ from support.term_cases import CURVE, MODEL, WINTER, rows_of, write_csv
 from swingcore.trees.cache import build_count, clear_trees
 from swingxl import InputError
 from swingxl.books import cluster as cluster_module
-from swingxl.books.book import Book
+from swingxl.books.book import Book, trees_of
 from swingxl.books.cluster import connect
 from swingxl.books.rows import read_rows
 from swingxl.books.valuing import value_book
 from swingxl.cli import main
+from swingxl.jobs import Job
 from swingxl.reading.request import read_inputs
 
 CONTRACTS = [["Name", "Strike"], *([f"Deal {n}", 30 + n / 10] for n in range(15)), ["Bad", "tbc"]]
@@ -25,7 +28,7 @@ TERMS = WINTER | MODEL | {"End": "2027-10-20", "Total min": 8000, "Total max": 1
 SCENARIOS = [["Mean reversion"], [6.1], [7.1], [8.1]]
 
 
-def local_cluster(workers):
+def local_cluster(workers, **options):
     return LocalCluster(
         n_workers=workers,
         threads_per_worker=1,
@@ -33,6 +36,7 @@ def local_cluster(workers):
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
         silence_logs=50,
+        **options,
     )
 
 
@@ -99,6 +103,34 @@ def test_the_results_are_the_same_when_a_worker_is_killed_mid_run(client, book, 
     assert sum(done) == book.size
     np.testing.assert_array_equal(results.figures, in_process.figures)
     assert results.statuses == in_process.statuses
+
+
+def test_the_scheduler_is_left_in_peace_while_a_batch_runs(client, book):
+    with connect(client.scheduler.address, print) as runner:
+        runner.threads = mock.Mock(wraps=runner.threads)
+        started = time.monotonic()
+        runner.run(lambda *_: time.sleep(0.3) or "done", book, [np.arange(1)], lambda *_: None)
+    assert runner.threads.call_count <= 1 + time.monotonic() - started
+
+
+def test_results_that_are_lost_with_the_last_worker_are_not_waited_for(book, monkeypatch):
+    monkeypatch.setattr(cluster_module, "WORKER_SECONDS", 0.1)
+    # Both batches are seen to have finished before either result is fetched.
+    monkeypatch.setattr(cluster_module, "_finished", lambda fs: fs * all(f.done() for f in fs))
+    delivered = []
+    with (
+        local_cluster(1, processes=False, protocol="tcp://") as cluster,
+        connect(cluster.scheduler_address, print) as runner,
+    ):
+
+        def deliver(batch, result):
+            delivered.append(result)
+            monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.3)
+            cluster.sync(cluster.workers[0].close)
+
+        job = Job(lambda: runner.run(trees_of, book, np.arange(2).reshape(2, 1), deliver))
+        assert job.ends_within(60)
+    assert isinstance(delivered[0], list) and "has no workers" in delivered[1]
 
 
 def test_a_cluster_with_no_workers_is_reported(monkeypatch):
