@@ -29,7 +29,8 @@ def buckets(request: Request, days: Days, is_open: Flags) -> list[Bucket]:
     firsts, stops = np.searchsorted(keys, kept), np.searchsorted(keys, kept, side="right")
     edges = [0, *firsts[1:].tolist(), len(days)]
     if request.bucket == "quote" and request.quotes:
-        labels = [(quote.start, quote.end) for quote in request.quotes]
+        quotes = (request.quotes[key - 1] for key in kept.tolist())
+        labels = [(quote.start, quote.end) for quote in quotes]
     else:
         labels = list(zip(days[firsts].tolist(), days[stops - 1].tolist(), strict=True))
     return [

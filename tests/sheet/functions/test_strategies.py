@@ -92,6 +92,16 @@ def test_a_storage_left_full_is_settled_on_the_next_days_spot():
     assert "spot of 2027-02-03 took the last price" in unknown[-1][-1]
 
 
+def test_a_backtest_by_quote_settles_a_closed_end_in_the_last_open_days_row():
+    contract = WEEK | {"End": "2027-01-31", "Delivery days": "weekdays", "Total min": 4}
+    contract |= {"Shortfall penalty": 0.1, "Penalty basis": "spot"}
+    table = SWING_BACKTEST(
+        history(10, 11, 12, 13), history(21, 22, 23), contract, MODEL, "Bucket", "quote"
+    )
+    assert column(table, "End") == [FRIDAY]
+    assert column(table, "Cash flow") == pytest.approx([-4 * 0.1 * 13])
+
+
 def test_a_nomination_due_before_start_rests_on_the_spots_before_it():
     notice, first = WEEK | {"Notice": 1}, FRIDAY - timedelta(2)
     table = SWING_BACKTEST(history(21, 18, 30, first=first), 21, notice, MODEL, "Bucket", "day")
