@@ -14,6 +14,7 @@ from swingxl.reading.axes import read_axis, read_points, read_volumes, require_r
 from swingxl.reading.grids import trimmed
 from swingxl.reading.request import Inputs, read_inputs, read_request
 from swingxl.reading.terms.advice import read_label
+from swingxl.reading.terms.blocks import Terms
 from swingxl.reading.terms.deal_units import unsure_overrides
 
 Point = Sequence[tuple[object, object]]
@@ -99,6 +100,7 @@ def _prices(inputs: Inputs, points: Sequence[Point]) -> list[float]:
             moved = inputs
             for label, value in point:
                 moved = moved.override(label, value)
+            _require_both(point, moved.terms)
             request = moved.request()
             # No SWING_CHECK sees these values, so a doubt about their unit cannot be a warning.
             varied = replace(moved.terms, replaced=moved.terms.replaced[earlier:])
@@ -114,6 +116,14 @@ def _prices(inputs: Inputs, points: Sequence[Point]) -> list[float]:
     if len(errors) > 0 and all(map(math.isnan, prices)):
         raise errors[0]
     return prices
+
+
+def _require_both(point: Point, terms: Terms) -> None:
+    """Half life and Mean reversion, or Days and End, are one term, and the later would prevail."""
+    *earlier, last = (read_label(label).name for label, _ in point)
+    kept = {term.entry.label.name for term in terms.written.values()}
+    for name in set(earlier) - kept:
+        raise InputError(f"{last} takes the place of {name}; choose two terms that both apply.")
 
 
 def _rows(prices: list[float], width: int) -> Table:
