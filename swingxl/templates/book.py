@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from datetime import timedelta
 
+from swingxl.books.book import EXPIRED
 from swingxl.templates import common
 from swingxl.templates import styles as s
 from swingxl.templates.charts import VOLUMES, Series, axis, draw
@@ -100,14 +101,14 @@ def _front(page: Page, workings: Workings) -> None:
     page.rows("F8", [["Total", *totals]], [s.BOLD, *[s.AMOUNT | s.BOLD] * 5])
     columns = [s.LEFT, *[s.AMOUNT] * 5, s.LEFT | {"indent": 1}]
     page.spill("F9", "=SWING_BOOK(curve,contracts,model)", columns, header=True, name="results")
+    page.highlight("L10:L1048576", f'=$L10="{EXPIRED}"', s.DOUBTFUL)
     page.colour_status("L10:L1048576")
 
     statuses = "INDEX(results,0,7)"
-    workings.figure("failed", f'=SUM(--(LEFT({statuses},2)<>"OK"))-1', s.WHOLE)
+    fails = f'(LEFT({statuses},2)<>"OK")*({statuses}<>"{EXPIRED}")*({statuses}<>"Status")'
+    workings.figure("failed", f"=SUM({fails})", s.WHOLE)
     workings.figure("warned", f'=SUM(--(LEFT({statuses},3)="OK:"))', s.WHOLE)
-    workings.figure(
-        "first_failed", "=IF(failed>0,MATCH(TRUE,ISNA(INDEX(results,0,2)),0),0)", s.WHOLE
-    )
+    workings.figure("first_failed", f"=IF(failed>0,MATCH(1,{fails},0),0)", s.WHOLE)
     check = (
         '=IFERROR(IF(failed>0,failed&" of "&(ROWS(results)-1)&" contracts cannot be valued. "'
         '&INDEX(results,first_failed,1)&": "&INDEX(results,first_failed,7),'

@@ -57,6 +57,15 @@ def test_a_bad_new_row_is_named_and_spoils_the_totals_but_no_other_row(new):
     assert book["results"][:-1] == new("book")["results"]
 
 
+def test_an_expired_contract_is_no_fault_of_the_book(new):
+    cells = {
+        f"Contracts!{column}{row}": None for column in "ABCDEFGHIJKLMN" for row in range(3, 12)
+    }
+    cells |= {"Contracts!B2": date(2026, 10, 1), "Contracts!C2": date(2027, 3, 31)}
+    book = new("book").changed(cells)
+    assert (book["check"], book["price"], book["results"][1][6]) == ("OK", 0, "expired")
+
+
 def test_each_calibration_recovers_the_model_that_made_its_data(new):
     book = new("calibration")
     truths = {
