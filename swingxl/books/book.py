@@ -108,7 +108,9 @@ def value_batch(book: Book, batch: Batch) -> tuple[Floats, list[str]]:
             request = book.planned.pop(valuation, None) or book.request(valuation)
             found = swingcore.summarize(request.problem)
             statuses.append(request.status)
-            figures[row] = found.price, found.intrinsic, found.extrinsic, found.delta, found.vega
+            # Per 1 on the curve that the rows share, so that deltas add up whatever each Unit is.
+            delta = found.delta * request.units.price_scale
+            figures[row] = found.price, found.intrinsic, found.extrinsic, delta, found.vega
         except Expired:
             statuses.append(EXPIRED)
             figures[row] = 0.0

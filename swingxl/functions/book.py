@@ -19,8 +19,8 @@ def SWING_BOOK(curve: object, contracts: object, model: object, *pairs: object) 
     A header, then a row for each contract, which starts with its name or else its number. A blank
     cell falls back to `model`, and trailing pairs override every row. A row that cannot be valued
     has `#N/A`, with the reason as its status, and one that has `expired` is worth 0.
-    Delta is for a parallel shift of 1, and vega is per
-    0.01 of `Vol`. See [Books](books.md).
+    Delta is for a parallel shift of 1 in the curve's own unit, and vega is per 0.01 of `Vol`. See
+    [Books](books.md).
     """
     shared, overrides = blocks_and_pairs({"model": model}, pairs)
     base = Inputs(curve_source(curve), shared.updated(overrides).checked())

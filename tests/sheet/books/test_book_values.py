@@ -118,3 +118,11 @@ def test_each_request_is_made_once(monkeypatch):
     monkeypatch.setattr(Book, "request", lambda book, n: made.append(n) or request(book, n))
     SWING_BOOK(CURVE, [WINTER, WINTER | {"Strike": 30}], MODEL)
     assert sorted(made) == [0, 1]
+
+
+def test_deltas_are_per_1_on_the_curve_whatever_the_unit_of_a_row():
+    curve = [["Month", "EUR/MWh"], ["Oct-27", 30]]
+    swap = {"Delivery period": "Oct-27", "Strike": 29, "Daily min": "1 GWh", "Daily max": "1 GWh"}
+    deals = [swap | {"Unit": unit} for unit in ("MWh", "GWh", "therm")]
+    rows = SWING_BOOK(curve, deals, MODEL, "Rate", 0)[1:]
+    assert [row[4] for row in rows] == pytest.approx([31_000] * 3)
