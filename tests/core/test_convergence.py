@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
-from support.paper import month, two_factors, year
+from support.paper import ONE_FACTOR, month, two_factors, year
 from support.reference import CASES
-from swingcore import Factor, InputError, Model, study_convergence
+from swingcore import Factor, InputError, Model, price, study_convergence
 from swingcore.results.convergence import extrapolate
 
 
@@ -79,3 +81,11 @@ def test_with_no_volatility_every_grid_is_exact():
 def test_when_nothing_can_be_priced_the_reason_is_raised(problem, grids, message):
     with pytest.raises(InputError, match=message):
         study_convergence(problem, grids)
+
+
+def test_the_papers_tree_is_extrapolated_beside_spikes_too():
+    spiky = replace(ONE_FACTOR, spike_rate=4, spike_size=0.3, spike_reversion=100)
+    truth = price(month(model=spiky, method="matched"))
+    *_, last = study_convergence(month(model=spiky), [10, 20, 40])
+    assert abs(last.richardson - truth) < abs(last.price - truth) / 5
+    assert last.error == pytest.approx(last.price - truth, rel=0.2)

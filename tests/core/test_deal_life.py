@@ -6,13 +6,15 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from support.flat import MODEL, TODAY, flat_swing, with_terms
+from support.flat import MODEL, TODAY, flat_swing, with_market, with_terms
 from support.integer_programme import due_date
 from support.nominations import breaches, random_ratchets
 from support.oracles import days_left, discount, forwards, is_open, on
 from support.random_agreements import CERTAIN, random_nominations
 from support.random_contracts import is_feasible, random_storage, random_swing
 from swingcore import (
+    Fixing,
+    Index,
     InputError,
     Market,
     Problem,
@@ -20,6 +22,7 @@ from swingcore import (
     Settings,
     Storage,
     check,
+    expected_strikes,
     nominate,
     price,
     warnings_of,
@@ -223,3 +226,10 @@ def test_closed_last_days_still_owe_the_penalty_at_the_forward_of_the_end():
     assert price(saturday) == pytest.approx(-1)
     assert price(with_terms(saturday, penalty_basis="spot")) == pytest.approx(-20)
     assert nominate(saturday).volume == 0
+
+
+def test_closed_last_days_have_no_strike_left_to_expect():
+    terms = {"delivery_days": "weekdays", "strike": 0.0, "index": Index("month ahead")}
+    saturday = flat_swing(7, -5, today=date(2027, 1, 9), **terms)
+    fixings = (Fixing(date(2027, 1, 1), date(2027, 1, 31), 20.0),)
+    assert expected_strikes(with_market(saturday, index_fixings=fixings)) == []

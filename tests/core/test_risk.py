@@ -279,3 +279,8 @@ def test_the_slopes_of_a_long_contract_agree_with_wide_differences(model, monkey
     quick = slopes()
     monkeypatch.setattr(model_slopes, "_evening", lambda _: 0)
     assert quick == pytest.approx(slopes(), rel=5e-3)
+
+
+def test_deltas_to_an_unknown_curve_are_refused():
+    with pytest.raises(InputError, match="Delta to is 'gas'; use curve or index"):
+        daily_deltas(plain(), "gas")

@@ -31,3 +31,11 @@ def flat_swing(
 
 def with_terms(problem, **terms):
     return replace(problem, contract=replace(problem.contract, **terms))
+
+
+def with_market(problem, **terms):
+    return replace(problem, market=replace(problem.market, **terms))
+
+
+def with_model(problem, **terms):
+    return replace(problem, model=replace(problem.model, **terms))

@@ -44,8 +44,8 @@ def study_convergence(problem: Problem, grids: Sequence[int]) -> list[Refinement
         except InputError as error:
             rows[grid] = refusal = error
             continue
-        if isinstance(plan.recipe, VoronoiRecipe):
-            expected = 2 / plan.recipe.dimension
+        if isinstance(recipe := plan.recipe.without_spikes, VoronoiRecipe):
+            expected = 2 / recipe.dimension
     if refusal is not None and not prices:
         raise refusal
     rows |= {row.grid: row for row in extrapolate(prices, expected)}

@@ -12,6 +12,7 @@ from swingcore.deal.making import payment_dates
 from swingcore.errors import InputError
 from swingcore.plan.index_leg import index_deltas
 from swingcore.plan.outcome import best_outcome
+from swingcore.problem.delivery import require_choice
 from swingcore.problem.problem import Problem
 from swingcore.problem.schedule import day_range
 
@@ -28,6 +29,7 @@ class Deltas:
 
 def daily_deltas(problem: Problem, to: Literal["curve", "index"] = "curve") -> Deltas:
     """To the gas curve, with the leg of an index on it, or `to` an index's own curve."""
+    require_choice("Delta to", to, ("curve", "index"))
     outcome = best_outcome(problem)
     plan, deal, strikes = outcome.plan, outcome.plan.deal, outcome.plan.deal.strikes
     has_own = strikes is not None and strikes.index.own_curve

@@ -59,11 +59,13 @@ def _grid_error(plan: Plan, value: float) -> float:
         return make_plan(replace(plan.problem, settings=Settings(grid=size)), plan.deal)
 
     # The error falls as the square of the gap between nodes. Past two dimensions a grid that is
-    # usefully finer costs too much, so a coarser one stands in.
-    other = on_grid(min(nodes // 2, MAX_GRID))
-    if dimension <= 2 and 2 * nodes <= MAX_GRID:
-        with suppress(InputError):
-            other = on_grid(2 * nodes)
+    # usefully finer costs too much, so a coarser one stands in, unless it would be too small.
+    finer, coarser = 2 * nodes, min(nodes // 2, MAX_GRID)
+    wanted, otherwise = (finer, coarser) if dimension <= 2 else (coarser, finer)
+    try:
+        other = on_grid(wanted)
+    except InputError:
+        other = on_grid(otherwise)
     # A wider spot keeps more of its mean in the tail, until the grid widens with it.
     tail = 1 + min(float(daily_deviations(plan.problem, plan.deal).max()), 1.0) ** 4
     return 2 * abs(value - other.price()) + _FLOOR * tail * dimension**2 * _scale(plan) + spikes

@@ -25,6 +25,7 @@ class ExpectedStrike:
 
 
 def expected_strikes(problem: Problem) -> list[ExpectedStrike]:
+    """One for each index that holds on an open day left. A deal's last days may have none."""
     deal = deal_of(problem)
     if (strikes := deal.strikes) is None:
         raise InputError(
@@ -33,6 +34,8 @@ def expected_strikes(problem: Problem) -> list[ExpectedStrike]:
     rows = []
     for number, period in enumerate(strikes.periods):
         own = deal.is_open & (strikes.numbers == number)
+        if not own.any():
+            continue
         dates = (*deal.days[own][[0, -1]].tolist(), *period.window[[0, -1]].tolist())
         figures = (
             1 - strikes.unfixed[number],

@@ -61,6 +61,8 @@ def backtest(
             "Index cannot be backtested, as a history of spots does not say where the index fixed; "
             "clear Index, and give the strikes that came to pass as a schedule."
         )
+    if len(spots) != len(days) or (days[1:] <= days[:-1]).any() or not np.isfinite(spots).all():
+        raise InputError("The history needs one price for each day, in order of date.")
     deal, today = deal_of(problem), problem.market.valuation_date
     plan, count = plan_from_today(problem, deal), _days_covered(deal, days)
     dates = np.datetime64(today) + np.arange(plan.deal.timetable.dates[-1] + 1) * DAY
@@ -113,9 +115,9 @@ def _days_covered(deal: Deal, days: Days) -> int:
             f"The history has no price until {days[0]}, but delivery is from {first}; give "
             "the spots from that day, or a later Valuation date."
         )
-    return (
-        len(deal.days) if days[-1] >= last else int(np.searchsorted(deal.days, days[-1], "right"))
-    )
+    if days[-1] >= last:
+        return len(deal.days)
+    return int(np.searchsorted(deal.days, days[-1], "right"))
 
 
 def _hindsight(deal: Deal, spots: Floats, count: int) -> Floats:

@@ -8,7 +8,7 @@ import pytest
 from support.nominations import breaches, feasible_problems, flat_swing, random_ratchets
 from support.oracles import programme_value
 from support.random_contracts import random_storage, random_swing
-from swingcore import Settings, backtest, day_range, nominate, price
+from swingcore import InputError, Settings, backtest, day_range, nominate, price
 from swingcore.deal.making import deal_of
 from swingcore.simulation.estimate import controlled_mean
 from swingcore.strategies.inference import Belief
@@ -119,3 +119,10 @@ def test_only_a_leap_up_is_put_down_to_a_spike(move, spike):
         belief.advance()
         belief.observe(ratio)
     assert belief.mean[-1] == pytest.approx(spike, abs=0.02)
+
+
+def test_a_history_out_of_order_or_with_holes_is_refused():
+    days, spots = history(swing(), 0)
+    for wrong in ((days[::-1], spots), (days, spots[1:]), (days, np.append(spots[1:], np.nan))):
+        with pytest.raises(InputError, match="one price for each day, in order of date"):
+            backtest(swing(), *wrong)

@@ -8,7 +8,7 @@ import pytest
 
 from support.factors import PAPER, TODAY, black_strip, model, pair, swing
 from support.reference import CASES
-from swingcore import InputError, Settings, Storage, check, daily_deltas, price
+from swingcore import InputError, Settings, Storage, check, daily_deltas, decompose, price, tree_key
 from swingcore.simulation.validation import validate
 
 SEASONS = (1.5, 1.4, 1.1, 0.8, 0.7, 0.6, 0.6, 0.7, 0.8, 1.0, 1.2, 1.4)
@@ -166,3 +166,11 @@ def test_what_a_product_grid_cannot_price_is_refused(problem, message):
 def test_dead_directions_do_not_count_towards_the_limit():
     problem = swing(pair((0.3, 4, 1, 2), (0.2, 4, 0, 1), 1), 20, lead=100)
     assert price(problem) == pytest.approx(black_strip(problem), rel=2e-3)
+
+
+def test_a_grid_too_small_to_halve_still_has_an_error_estimate():
+    problem = swing(model((0.9, 6), (0.02, 0), (0.02, 0.5), (0.02, 1.5), (0.02, 30)), 91, 5)
+    with pytest.raises(InputError, match="too few nodes"):
+        check(replace(problem, settings=Settings(grid=tree_key(problem).nodes // 2)))
+    found = decompose(problem)
+    assert abs(found.price - black_strip(problem)) < found.error_estimate < 2e-3 * found.price
