@@ -15,17 +15,18 @@ from swingcore.problem.storage import Ratchet, Storage
 from swingcore.problem.trading import Trading
 from swingcore.process.structure import state_count
 from swingcore.results.convergence import Refinement, study_convergence
+from swingcore.results.decision import Decision, Rule
 from swingcore.results.decomposition import Decomposition, decompose
 from swingcore.results.deltas import Deltas, daily_deltas
 from swingcore.results.expected_strikes import ExpectedStrike, expected_strikes
 from swingcore.results.fair_strike import fair_strike
 from swingcore.results.greeks import Greeks, Summary, greeks, summarize
 from swingcore.results.limit_slopes import Slope
-from swingcore.results.nominations import nominate, triggers
+from swingcore.results.nominations import nominate
 from swingcore.results.price import check, price, tree_key
 from swingcore.results.profile import Profile, daily_profile
 from swingcore.results.surface import price_surface
-from swingcore.results.triggers import Decision, Rule
+from swingcore.results.triggers import triggers
 from swingcore.results.warnings import warnings_of
 from swingcore.runtime.cancelling import Cancelled, cancel_when, checkpoint
 from swingcore.runtime.compile_events import watch_compiler

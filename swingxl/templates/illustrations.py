@@ -7,8 +7,8 @@ from datetime import date, timedelta
 from random import Random
 from statistics import NormalDist
 
-from swingcore import Factor, Model
-from swingcore.calibration import Option, options
+from swingcore import Factor, Model, calibration
+from swingcore.calibration import Option
 from swingxl.templates.common import VALUATION_DATE, month
 
 _FAST, _SLOW = Factor(0.95, 8.0), Factor(0.38, 0.25)
@@ -37,9 +37,8 @@ def option_vols() -> list[tuple[date, float, date]]:
     """Month, vol and expiry of the options on two years of monthly forwards."""
     day, draws = timedelta(days=1), Random(1)
     quotes = [Option(month(i), month(i + 1) - day, month(i) - 5 * day) for i in range(24)]
-    vols = options.option_vols(
-        Model((_SLOW, _FAST), None, _WINTER), quotes, VALUATION_DATE
-    ).tolist()
+    model = Model((_SLOW, _FAST), None, _WINTER)
+    vols = calibration.option_vols(model, quotes, VALUATION_DATE).tolist()
     return [
         (quote.start, round(vol + _QUOTE_NOISE * _normal(draws), 3), quote.expiry)
         for quote, vol in zip(quotes, vols, strict=True)

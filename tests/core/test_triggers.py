@@ -13,7 +13,7 @@ from support.random_contracts import is_feasible, random_storage, random_swing
 from swingcore import Factor, Model, Schedule, Settings, nominate
 from swingcore.deal.rights import Rights
 from swingcore.plan.plan import make_plan
-from swingcore.results.triggers import Scan
+from swingcore.results.decision import Scan
 
 DRAWS = {
     "swing": lambda seed: random_swing(seed, 8, periods=False),

@@ -1,6 +1,5 @@
 """Finds a model's parameters from option vols or from spot history."""
 
-from swingcore.calibration import options
 from swingcore.calibration.exact_fit import with_exact_shape
 from swingcore.calibration.fitting import VolFit, fit_vols, parameters
 from swingcore.calibration.history import Estimate, estimate
@@ -20,7 +19,6 @@ __all__ = [
     "find_roots",
     "fit_vols",
     "option_vols",
-    "options",
     "parameters",
     "with_exact_shape",
 ]

@@ -21,8 +21,10 @@ from swingcore.arrays import Floats
 from swingcore.calibration.spiked_forwards import SpikedForwards
 from swingcore.errors import InputError
 from swingcore.problem.market import DAYS_A_YEAR
-from swingcore.problem.model import Factor, Model
+from swingcore.problem.model import Factor, Model, seasonal_wave
 from swingcore.problem.schedule import day_range
+from swingcore.process.jumps import Jumps
+from swingcore.process.structure import damped_moment
 
 
 @dataclass(frozen=True)
@@ -62,18 +64,16 @@ class OptionSet:
         periods = [day_range(option.start, option.end) for option in options]
         self.days, self.counts = np.concatenate(periods), np.array([len(days) for days in periods])
         expiries = np.array([option.expiry for option in options], dtype="datetime64[D]")
-        self._lives = (expiries - np.datetime64(valuation_date)).astype(np.float64) / DAYS_A_YEAR
-        lags = self.days - np.repeat(expiries, self.counts)
-        self._lags = lags.astype(np.float64) / DAYS_A_YEAR
+        lives = (expiries - np.datetime64(valuation_date)).astype(np.int64)
+        lags = (self.days - np.repeat(expiries, self.counts)).astype(np.int64)
+        self._lives, self._lags = lives / DAYS_A_YEAR, lags / DAYS_A_YEAR
         self._firsts = np.cumsum(self.counts) - self.counts
         since = self.days - np.datetime64(date(season_year or valuation_date.year, 2, 1))
-        seasonal = model.seasonal_vol / 2 * np.cos(2 * np.pi * since.astype(np.float64) / 365.25)
+        seasonal = model.seasonal_vol / 2 * seasonal_wave(since.astype(np.int64))
         self._lasting = np.array([np.full(len(self.days), model.long_term_vol), seasonal])
         self._spikes = None
         if model.has_spikes:
-            self._spikes = SpikedForwards(
-                model, self._lives, np.split(self._lags, self._firsts[1:])
-            )
+            self._spikes = SpikedForwards(Jumps.of(model), lives, np.split(lags, self._firsts[1:]))
         self.reshape(model.shape_on(self.days))
 
     def reshape(self, shape: Floats) -> None:
@@ -88,7 +88,7 @@ class OptionSet:
         for i, j in product(range(len(factors)), repeat=2):
             decay = factors[i].reversion + factors[j].reversion
             for (m, a), (n, b) in product(enumerate(loadings[i]), enumerate(loadings[j])):
-                variance += correlation[i, j] * a * b * _moment(m + n, decay, self._lives)
+                variance += correlation[i, j] * a * b * damped_moment(m + n, decay, self._lives)
         deviations = np.sqrt(np.maximum(variance, 0))
         if self._spikes:
             deviations = self._spikes.deviations(deviations)
@@ -105,15 +105,6 @@ class OptionSet:
         return [
             np.add.reduceat(weights * c, self._firsts) for c in taylor[: len(factor.polynomial)]
         ]
-
-
-def _moment(power: int, decay: float, limits: Floats) -> Floats:
-    """∫ u^power exp(−decay·u) du from 0 to each limit."""
-    from scipy.special import gamma, gammainc
-
-    if decay < 1e-12:
-        return limits ** (power + 1) / (power + 1)
-    return np.asarray(gamma(power + 1) * gammainc(power + 1, decay * limits) / decay ** (power + 1))
 
 
 def option_vols(

@@ -11,20 +11,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swingcore.arrays import Floats
-from swingcore.problem.model import Model
+from swingcore.arrays import Floats, Ints
+from swingcore.process.jumps import Jumps
 
 _FINE = 8192
-_EDGES = np.unique(np.append(0, np.ceil(_FINE * np.linspace(0, 1, 129)[1:-1] ** 2))).astype(
-    np.int64
-)
+_EDGES = np.unique(np.ceil(_FINE * np.linspace(0, 1, 129)[:-1] ** 2)).astype(np.int64)
 
 
 class SpikedForwards:
-    """Options with `lives` years to expiry, whose days are delivered `lags` years after it."""
+    """Options with `lives` days to expiry, whose days are delivered `lags` days after it."""
 
-    def __init__(self, model: Model, lives: Floats, lags: Sequence[Floats]) -> None:
-        laws = [_law(model, life, lag) for life, lag in zip(lives.tolist(), lags, strict=True)]
+    def __init__(self, jumps: Jumps, lives: Ints, lags: Sequence[Ints]) -> None:
+        laws = [_law(jumps, life, lag) for life, lag in zip(lives.tolist(), lags, strict=True)]
         self._chances, self._logs = np.moveaxis(np.array(laws), 1, 0)
 
     def deviations(self, gaussian: Floats) -> Floats:
@@ -39,22 +37,14 @@ class SpikedForwards:
         return np.asarray(2 * ndtri(np.clip((1 + price) / 2, 0.5, 1 - 1e-16)))
 
 
-def _law(model: Model, life: float, lags: Floats) -> tuple[Floats, Floats]:
+def _law(jumps: Jumps, life: int, lags: Ints) -> tuple[Floats, Floats]:
     """Chances, and log M at each."""
-    size, fade = model.spike_size, max(model.spike_reversion, 1e-6)
-    shape, left = model.spike_rate / fade, np.exp(-fade * life)
-
-    def log_mean_exp(s: Floats) -> Floats:
-        """log E exp(sY)."""
-        return np.asarray(shape * np.log((1 - s * size * left) / (1 - s * size)))
-
     # A Poisson count of mean Y / step has a known transform, and step times it is all but Y.
-    mean, deviation = shape * size * (1 - left), size * np.sqrt(shape * (1 - left**2))
-    step = (mean + 6 * deviation + 14 * size) / _FINE
+    step = (jumps.mean(life) + 6 * np.sqrt(jumps.variance(life)) + 14 * jumps.size) / _FINE
     turns = np.exp(-2j * np.pi * np.arange(_FINE // 2 + 1) / _FINE)
-    fine = np.maximum(np.fft.irfft(np.exp(log_mean_exp((turns - 1) / step))), 1e-300)
+    fine = np.maximum(np.fft.irfft(np.exp(jumps.log_moment((turns - 1) / step, life))), 1e-300)
     chances = np.add.reduceat(fine, _EDGES)
     levels = np.add.reduceat(fine * step * np.arange(_FINE), _EDGES) / chances
-    kept = np.exp(-fade * lags)
-    logs = np.clip(np.outer(levels, kept) - log_mean_exp(kept), -500, 500)
+    kept = jumps.fade(lags)
+    logs = np.clip(np.outer(levels, kept) - jumps.log_moment(kept, life), -500, 500)
     return chances, np.log(np.exp(logs).mean(axis=1))

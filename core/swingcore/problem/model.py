@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swingcore.arrays import Days, Floats
+from swingcore.arrays import Days, Floats, Ints
 from swingcore.errors import InputError, require_finite, require_non_negative, show
 from swingcore.problem.schedule import Schedule, on_days, values_of
 
@@ -26,6 +26,11 @@ def factor_label(term: str, index: int) -> str:
 def correlation_label(first: int, second: int) -> str:
     """`Correlation` for the first two factors, otherwise as in `Correlation 13`."""
     return "Correlation" if second == 1 else f"Correlation {first + 1}{second + 1}"
+
+
+def seasonal_wave(days: Ints) -> Floats:
+    """The seasonal factor's cosine, for deliveries that many days after its peak."""
+    return np.asarray(np.cos(2 * np.pi * days / 365.25))
 
 
 @dataclass(frozen=True)
@@ -116,8 +121,7 @@ class Model:
     @property
     def is_certain(self) -> bool:
         """Whether every volatility is zero, so that each spot is its forward."""
-        others = self.long_term_vol or self.seasonal_vol or self.has_spikes
-        others = others or self.index_vol or 0.0
+        others = self.long_term_vol or self.seasonal_vol or self.has_spikes or self.index_vol
         return not (others or any(any(factor.polynomial) for factor in self.factors))
 
     def shape_on(self, days: Days) -> Floats:

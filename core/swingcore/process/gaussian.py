@@ -18,11 +18,9 @@ import numpy as np
 
 from swingcore.arrays import Floats, Ints
 from swingcore.problem.market import DAYS_A_YEAR
-from swingcore.problem.model import Model
+from swingcore.problem.model import Model, seasonal_wave
 from swingcore.process.structure import Span, Structure, square_root, structure_of
 from swingcore.trees.tree import Tree
-
-_SEASON = 365.25  # days
 
 
 class Prices(NamedTuple):
@@ -91,8 +89,7 @@ class Process:
         """The loadings of the log spot on those dates before `shape`, (deliveries, d)."""
         loadings = np.tile(structure_of(self.model)[1], (len(deliveries), 1))
         if self.model.seasonal_vol:
-            days = deliveries + (self.first - self.season).days
-            loadings[:, -1] *= np.cos(2 * np.pi * days / _SEASON)
+            loadings[:, -1] *= seasonal_wave(deliveries + (self.first - self.season).days)
         return loadings
 
     @cached_property

@@ -18,6 +18,7 @@ import numpy as np
 from swingcore.arrays import Floats, Ints
 from swingcore.errors import show
 from swingcore.problem.market import DAYS_A_YEAR
+from swingcore.problem.model import Model
 
 _FORGOTTEN = 36.0  # a jump that has faded by exp(−this) is lost in rounding
 _SLOWEST = 1e-9  # a day; it stands in for no reversion, at which the formulas are 0 / 0
@@ -30,6 +31,10 @@ class Jumps:
     rate: float
     size: float
     reversion: float
+
+    @classmethod
+    def of(cls, model: Model) -> Jumps:
+        return cls(model.spike_rate, model.spike_size, model.spike_reversion)
 
     @property
     def terms(self) -> str:

@@ -27,8 +27,8 @@ def with_spikes(inner: Process, kind: type[SpikedProcess] | None = None) -> Proc
     model = inner.model
     if not model.has_spikes:
         return inner
-    jumps = Jumps(model.spike_rate, model.spike_size, model.spike_reversion)
-    return (kind or SpikedProcess)(model, inner.span, inner.first, inner.season, inner, jumps)
+    kind = kind or SpikedProcess
+    return kind(model, inner.span, inner.first, inner.season, inner, Jumps.of(model))
 
 
 @dataclass(frozen=True, eq=False)

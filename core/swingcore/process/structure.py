@@ -53,7 +53,7 @@ class Structure:
         for row, (i, power) in enumerate(self.states):
             for column, (j, other) in enumerate(self.states[: row + 1]):
                 speed = self.reversions[i] + self.reversions[j]
-                value = self.correlation[i][j] * _damped_moment(power + other, speed, years)
+                value = self.correlation[i][j] * damped_moment(power + other, speed, years)
                 matrix[..., row, column] = matrix[..., column, row] = value
         return matrix
 
@@ -77,7 +77,7 @@ def _covariance(span: Span) -> Floats:
     return span.structure.covariance((span.lead + np.arange(span.days + 1)) / DAYS_A_YEAR)
 
 
-def _damped_moment(power: int, speed: float, years: Floats) -> Floats:
+def damped_moment(power: int, speed: float, years: Floats) -> Floats:
     """∫₀ᵗ u^power exp(−speed·u) du."""
     if speed < 1e-15:
         return years ** (power + 1) / (power + 1)

@@ -23,10 +23,8 @@ def daily_deviations(problem: Problem, deal: Deal) -> Floats:
 
     That of its spread over an index stands in where it is larger.
     """
-    process, rows = (
-        process_of(problem, deal),
-        (deal.timetable.decided[:-1], deal.timetable.deliveries[:-1]),
-    )
+    process, timetable = process_of(problem, deal), deal.timetable
+    rows = timetable.decided[:-1], timetable.deliveries[:-1]
     deviations = process.deviations(*rows)
     if isinstance(inner := process.without_spikes, IndexedProcess):
         return np.maximum(deviations, np.sqrt(inner.spreads(*rows).variances))

@@ -37,17 +37,13 @@ def _solve(problem: Problem, contract: Swing, premium: float) -> float:
     _require_reachable(deal, contract, premium)
     plan = make_plan(problem, deal)
     level, low, high = float(deal.forwards.mean()), -math.inf, math.inf
-    strike = (
-        level
-        if deal.strikes is None
-        else level - deal.strikes.index.weight * float(deal.strikes.means.mean())
-    )
+    strike = level
+    if deal.strikes is not None:
+        strike -= deal.strikes.index.weight * float(deal.strikes.means.mean())
     for turn in range(200):
         outcome = outcome_of(plan.repriced(deal.with_strike(strike)))
-        slope, is_low = (
-            outcome.strike_sensitivity,
-            (outcome.price > premium) == (contract.right == "buy"),
-        )
+        slope = outcome.strike_sensitivity
+        is_low = (outcome.price > premium) == (contract.right == "buy")
         low, high = (strike, high) if is_low else (low, strike)
         # Where nothing is taken, or the strike is held at a limit, the slope says nothing.
         step = (premium - outcome.price) / slope if abs(slope) > deal.limits.tolerance else math.nan

@@ -71,10 +71,11 @@ def reduction_notes(problem: Problem, deal: Deal) -> tuple[str, ...]:
     law, recipe = deal.strikes.law, choose_recipe(process_of(problem, deal), problem.settings)
     inner = recipe.without_spikes
     assert isinstance(inner, IndexedRecipe)
-    regressed = ["the indices after the next are merged into one by regression"] * (
-        not inner.frame.is_exact
-    )
-    regressed += ["the spikes in it are regressed on the day's spike"] * law.has_spikes
+    regressed = []
+    if not inner.frame.is_exact:
+        regressed.append("the indices after the next are merged into one by regression")
+    if law.has_spikes:
+        regressed.append("the spikes in it are regressed on the day's spike")
     if not (regressed or law.own_curve or law.structure.dimension > 1):
         return ()
     ways = ["each average is reduced to the mean of its logs", *regressed]

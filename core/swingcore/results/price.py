@@ -9,14 +9,13 @@ from swingcore.plan.plan import make_plan
 from swingcore.plan.process_choice import process_of
 from swingcore.plan.sharing import shared
 from swingcore.problem.problem import Problem
+from swingcore.simulation.lsm import check_lsm, lsm_price
 from swingcore.trees.choice import choose_recipe
 
 
 def price(problem: Problem) -> float:
     """The holder's value today."""
     if problem.settings.method == "lsm":
-        from swingcore.simulation.lsm import lsm_price
-
         return lsm_price(problem).value
     return shared("price", problem, lambda: make_plan(problem).price())
 
@@ -24,8 +23,6 @@ def price(problem: Problem) -> float:
 def check(problem: Problem) -> None:
     """Raise the `InputError` that pricing would, without building a tree."""
     if problem.settings.method == "lsm":
-        from swingcore.simulation.lsm import check_lsm
-
         check_lsm(problem)
     else:
         make_plan(problem)

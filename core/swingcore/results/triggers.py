@@ -1,197 +1,148 @@
-"""One step's decision as a function of the spot: the best volume, and where it changes.
-
-On a later day the spot also tells where the rest of the curve stands, so what is left of the
-contract is valued at the state that is expected given that spot. That worth may rise faster than
-the spot itself, as when tomorrow is more volatile than today, and then the usual rule is reversed.
-On the valuation date, and beyond the tree's reach, the curve is held still.
-"""
+"""The decision of each later day, at each volume that may have been taken by then."""
 
 from __future__ import annotations
 
-import math
-from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
+from typing import NoReturn
 
 import numpy as np
 
-from swingcore.arrays import Flags, Floats
+from swingcore.arrays import Floats
+from swingcore.deal.banks import Banks
+from swingcore.deal.deal import Deal
+from swingcore.deal.making import deal_of
 from swingcore.deal.rights import Rights
-from swingcore.plan.plan import Plan
-from swingcore.process.gaussian import Prices
-from swingcore.results.beside_steps import Stop, stop_beside_step
-from swingcore.volume.moves import moves_from
+from swingcore.errors import InputError, require_finite, require_non_negative
+from swingcore.plan.plan import Plan, make_plan
+from swingcore.problem.problem import Problem
+from swingcore.results.decision import Decision, Scan, open_days_of
+from swingcore.volume.band import band_of
+from swingcore.volume.limits import running
 
-_SCAN = np.linspace(-4.0, 4.0, 161)  # deviations of the spot at which a decision is weighed
-_INDIFFERENT = 1e-2  # of the spot's deviation: a smaller advantage may be only the grid's
-
-Trigger = float | None
-"""A spot, or None where the limits leave no choice on that side."""
+Places = Callable[[int], list[tuple[float, int] | None] | None]
+"""For a step, each volume's level and copy, or None for one that cannot be; None to stop."""
 
 
-@dataclass(frozen=True)
-class Rule:
-    """The spots at which the holder does more than it must, on one side.
+def triggers(problem: Problem, volumes: Sequence[float]) -> dict[date, list[Decision | None]]:
+    """The decision for each nomination period, by its first open day, at each of `volumes`.
 
-    It starts or stops at each of the rising `crossings`. If it `acts_below`, it does so below the
-    first, or everywhere when there is none.
+    They are volumes already taken, or inventories. With contract years they are taken in that year,
+    and with counted rights they are the rights used. A decision is None where the limits can no
+    longer be met. The table ends where it would depend on banks or totals that are not yet known.
     """
-
-    crossings: tuple[float, ...]
-    acts_below: bool
-    is_remote: bool = False  # whether the one crossing is over four deviations from the forward
-
-    def acts_at(self, spot: float) -> bool:
-        return self.acts_below != bool(bisect_right(self.crossings, spot) % 2)
-
-
-@dataclass(frozen=True)
-class Decision:
-    """`volume` is the best one a day, from `day` to `last_day`, when the spot is their forward.
-
-    A withdrawal is negative. `rise_rule` says where to take or inject more than the least allowed
-    (or than the nominal), and `fall_rule` where to withdraw more (or take less than the nominal).
-
-    `rise` and `fall` are their crossings nearest the forward. Usually a buyer takes more above
-    `rise` and a seller below it, and a storage injects below `rise` and withdraws above `fall`.
-    With no crossing they are infinite, on the side that keeps that true.
-    """
-
-    day: date
-    forward: float
-    volume: float
-    rise: Trigger
-    fall: Trigger
-    rise_rule: Rule | None = None
-    fall_rule: Rule | None = None
-    last_day: date | None = None
-    due: date | None = None  # when it must be nominated
-    others: tuple[tuple[date, date, float], ...] = ()  # also due today: first and last day, volume
-    stop: Stop | None = None  # if `volume` is held to one side of a ratchet's step
+    deal = deal_of(problem)
+    for volume in volumes:
+        (require_non_negative if deal.volumes else require_finite)("Each of volumes", volume)
+    wanted = np.array(volumes, dtype=np.float64)
+    if isinstance(deal.carry, Rights):
+        plan, places = _by_rights(problem, deal, deal.carry, wanted)
+    elif deal.banks is not None:
+        plan, places = _by_year(problem, deal, deal.banks, wanted)
+    else:
+        plan, places = _by_level(problem, deal, wanted)
+    table: dict[date, list[Decision | None]] = {}
+    for step, later in plan.continuations():
+        if len(days := open_days_of(deal, step)) and days[0] >= deal.nominated:
+            if (found := places(step)) is None:
+                break
+            scan = Scan(plan, step, later)
+            table[deal.days[days[0]].item()] = [
+                scan.decide(*place) if place and _is_feasible(plan, step, place[0]) else None
+                for place in found
+            ]
+    return table
 
 
-class Scan:
-    """Weighs one step's moves along the line of states that the spot points to."""
+def _is_feasible(plan: Plan, step: int, level: float) -> bool:
+    chapter = plan.chapters.at(step)
+    lattice, day, near = chapter.lattice, step - chapter.first, chapter.lattice.tolerance
+    levels = lattice.levels_on(day)
+    state = int(np.searchsorted(levels, level + near, side="right")) - 1
+    if state < 0:
+        return False
+    # The opening levels stand for all those between them from which the next date can be reached.
+    if day == 0 and len(levels) > 1:
+        return _opens_at(plan.deal, level)
+    return bool(level <= levels[state] + near or lattice.joined[lattice.starts[day] + state])
 
-    def __init__(self, plan: Plan, step: int, later: Floats) -> None:
-        """`later` is the step's continuation."""
-        deal, tree, timetable = plan.deal, plan.tree, plan.deal.timetable
-        self.plan, self.step, self.days = plan, step, timetable.days_of(step)
-        self.chapter, when = plan.chapters.at(step), int(timetable.dates[step])
-        is_open, deliveries = deal.is_open[self.days], timetable.deliveries[self.days]
-        self.open_days = np.flatnonzero(is_open) + self.days.start
-        self.shares = np.ones(1) if deal.shares is None else deal.shares[self.days]
-        weights = self.shares if self.shares.any() else is_open / is_open.sum()
-        self.slopes = deal.exposure[:, self.days] @ self.shares
-        middle = int(deliveries[len(deliveries) // 2])
-        (self.deviation,) = plan.process.deviations(np.array([when]), np.array([middle]))
-        if (size := tree.sizes[when]) == 1 or self.deviation == 0:
-            prices = Prices(np.ones((len(deliveries), 1)))
-            self.values = later[:, :size] @ tree.marginals[when, :size, None]
-        else:
-            states = plan.process.states_along(when, middle, _SCAN)
-            prices, (nodes, parts) = (
-                plan.process.prices_at(when, deliveries, states),
-                tree.locate(when, states),
-            )
-            self.values = np.einsum("spc,pc->sp", later[:, nodes], parts)
-        self.forward = float(weights @ deal.forwards[self.days])
-        self.spots = (weights * deal.forwards[self.days]) @ prices.ratios
-        self.gains = deal.step_gains(step, prices)[0]
 
-    def decide(self, level: float, copy: int = 0) -> Decision:
-        """At a feasible level of the step's only lane."""
-        deal, lattice, day = self.plan.deal, self.chapter.lattice, self.step - self.chapter.first
-        lane, later = lattice.lane_starts[day], len(lattice.levels_on(day + 1))
-        lanes = np.array([[1, *lattice.lanes[lane, 1:]]])
-        moves = moves_from(lattice, day, np.array([level]), lanes, lattice.bounds[lane : lane + 1])
-        changes, side = moves.volume, -(moves.volume < 0).astype(np.int64)
-        worth = moves.values_after(self.values[copy * later : (copy + 1) * later])
-        worth += changes[:, None] * self.gains[side]
-        slopes, middle = changes * self.slopes[side], len(self.spots) // 2
-        best = int(np.argmax(worth[:, middle] >= worth[:, middle].max() - self.plan.induction.tie))
-        rest, allowed = 0, np.ones(len(changes), dtype=bool)  # the first move is the smallest
-        if isinstance(rights := deal.carry, Rights):
-            allowed = worth[:, middle] > worth[best, middle] - rights.forbidden / 2
-            nominal = rights.nominal[self.plan.chapters.number_of(self.step)]
-            rest = int(np.argmin(np.where(allowed, np.abs(changes - nominal), np.inf)))
-        ways = [allowed & (sign * (changes - changes[rest]) > 0) for sign in (1, -1)]
-        rise, fall = self._rules(worth - worth[rest], slopes - slopes[rest], ways)
-        is_buyer = self.slopes[0] > 0
-        first, last = deal.days[self.open_days[[0, -1]]].tolist()
-        share = float(self.shares[self.open_days[0] - self.days.start])
-        stop = stop_beside_step(lattice, day, level, changes, best, share)
-        volume = sendable(self.plan, int(self.open_days[0]), float(changes[best]) * share)
-        return Decision(
-            day=first,
-            forward=self.forward,
-            volume=stop.volume if stop else volume,
-            rise=self._nearest(rise, usually_below=not is_buyer),
-            fall=self._nearest(fall, usually_below=is_buyer),
-            rise_rule=rise,
-            fall_rule=fall,
-            last_day=last,
-            due=self.plan.problem.contract.due_dates(deal.days[self.days])[0].item(),
-            stop=stop,
-        )
+def _opens_at(deal: Deal, level: float) -> bool:
+    band, near = band_of(deal.limits), deal.limits.tolerance
+    pieces = slice(band.starts[1])
+    return bool(np.any((band.low[pieces] - near <= level) & (level <= band.high[pieces] + near)))
 
-    def _rules(self, edges: Floats, slopes: Floats, ways: list[Flags]) -> list[Rule | None]:
-        """`edges` (moves, spots) is each move's advantage over resting, and `slopes` its change per
-        unit of spot with the curve held still."""
-        spots, noise = self.spots, _INDIFFERENT * self.deviation * self.spots
-        if len(spots) == 1:
-            evens = spots[0] - edges[slopes != 0, 0] / slopes[slopes != 0]
-            ends = [evens.min(initial=spots[0]) - spots[0], evens.max(initial=spots[0]) + spots[0]]
-            spots, noise = np.unique([*ends, *evens]), np.zeros(1)
-            edges = edges + slopes[:, None] * (spots - self.spots[0])
-        rules: list[Rule | None] = []
-        for way, other in (ways, ways[::-1]):
-            if not way.any():
-                rules.append(None)
-                continue
-            # In units of the spot, a move must beat resting, and the best move the other way.
-            margins = (edges[way] / np.abs(slopes[way, None])).max(axis=0)
-            if other.any():
-                lead = edges[way].max(axis=0) - edges[other].max(axis=0)
-                margins = np.minimum(margins, lead / np.abs(slopes[way]).min())
-            rules.append(_rule(spots, margins, noise, math.copysign(1, slopes[way][0])))
-        return rules
 
-    def _nearest(self, rule: Rule | None, *, usually_below: bool) -> Trigger:
-        if rule is None:
+def _refuse_periods() -> NoReturn:
+    raise InputError(
+        "With Monthly limits or Period limits a trigger also depends on the volume taken in "
+        "that period; use SWING_NOMINATE with Taken and Taken this period."
+    )
+
+
+def _by_level(problem: Problem, deal: Deal, volumes: Floats) -> tuple[Plan, Places]:
+    if deal.limits.windows:
+        _refuse_periods()
+    levels = volumes - deal.taken - running(deal.base)[deal.timetable.firsts[:-1], None]
+    widened, levels = _opened_to(deal, levels)
+    return make_plan(problem, widened), lambda step: [(x, 0) for x in levels[step].tolist()]
+
+
+def _opened_to(deal: Deal, levels: Floats) -> tuple[Deal, Floats]:
+    """A deal whose band is wide enough, and levels in it that call for the same decisions."""
+    limits = deal.limits
+    if deal.volumes is None:
+        ends = [min(limits.floor.min(), limits.opening[0], 0.0)]
+        ends += [max(limits.ceiling.max(), limits.opening[0])]
+    else:
+        # Only a level that can still reach a total limit is swayed by how far away that is. The
+        # others are moved close, which keeps the lattice small.
+        marks, margin = limits.marks or (0.0,), float(limits.up.max()) or 1.0
+        margin = max(margin, 100 * limits.tolerance)
+        reach = float(limits.up.sum()) + margin
+        gap = max(marks[-1] - marks[0] - reach, 0.0)
+        levels = np.clip(levels, marks[0] - reach, marks[-1] + margin)
+        levels -= np.clip(levels - marks[0], 0.0, gap)
+        deal = deal.with_final_levels(deal.penalty.low, deal.penalty.high - gap)
+        ends = [marks[0] - reach, marks[-1] - gap + margin]
+    return replace(deal, limits=replace(deal.limits, opening=np.array(ends))), levels
+
+
+def _by_year(problem: Problem, deal: Deal, banks: Banks, volumes: Floats) -> tuple[Plan, Places]:
+    plan = make_plan(problem, replace(deal, carry=banks))
+    if plan.chapters.parts[0].has_lanes:
+        _refuse_periods()
+
+    def places(step: int) -> list[tuple[float, int] | None] | None:
+        year, day = plan.chapters.number_of(step), deal.timetable.firsts[step]
+        chapter = plan.chapters.parts[year]
+        if len(chapter.copies.points) > 1 or chapter.has_lanes:
             return None
-        beyond = math.inf if rule.acts_below == usually_below else -math.inf
-        return min(rule.crossings, key=lambda spot: abs(spot - self.forward), default=beyond)
+        fixed = banks.fixed[year] - deal.base[day : banks.stops[year]].sum()
+        return [(level, 0) for level in (volumes - fixed).tolist()]
+
+    return plan, places
 
 
-def sendable(plan: Plan, day: int, change: float) -> float:
-    """That day's nomination for its change of level, without the noise of a difference of levels.
+def _by_rights(problem: Problem, deal: Deal, rights: Rights, used: Floats) -> tuple[Plan, Places]:
+    swing = rights.volumes.swing
+    if deal.limits.marks:
+        raise InputError(
+            "With Swing rights and a total limit a trigger depends on both the rights used and the "
+            "volume taken; use SWING_NOMINATE with Rights used and Taken."
+        )
+    if np.any(used % 1):
+        raise InputError("With Swing rights, volumes are the rights used; enter whole numbers.")
+    further = np.column_stack([used - ((swing.swing_rights or 0) - rights.left), 0 * used])
+    is_allowed = further[:, 0] <= rights.left
+    opening = np.vstack([rights.opening, further[is_allowed]])
+    plan = make_plan(problem, replace(deal, carry=replace(rights, opening=opening)))
 
-    Only noise may go: real digits, lost day after day, would put a firm total out of reach.
-    """
-    deal, limits = plan.deal, plan.deal.limits
-    step, share = deal.timetable.step_of[day], 1.0 if deal.shares is None else deal.shares[day]
-    base = float(deal.base[day])
-    most = limits.up[step] * share if deal.volumes is None else deal.volumes.top[day]
-    volume, noise = base + change, 1e-3 * limits.tolerance
-    short = round(volume, -math.floor(math.log10(limits.tolerance)))
-    usual = (base, float(most), base - float(limits.down[step] * share), short)
-    return next((x for x in usual if abs(x - volume) <= noise), volume) + 0.0
+    def places(step: int) -> list[tuple[float, int] | None]:
+        chapter = plan.chapters.at(step)
+        level = float(chapter.lattice.levels_on(step - chapter.first)[0])
+        copies = chapter.copies.locate(further)[0][:, 0].tolist()
+        return [(level, copy) if ok else None for copy, ok in zip(copies, is_allowed, strict=True)]
 
-
-def _rule(spots: Floats, margins: Floats, noise: Floats, direction: float) -> Rule:
-    """Where `margins` is above 0. With the curve held still it moves by `direction` a unit."""
-    acts = margins > 0
-    flips = np.flatnonzero(acts[1:] != acts[:-1])
-    if len(flips) > 2:
-        # Keep one flip between each two spots at which the answer is clearly different.
-        clear = np.flatnonzero(np.abs(margins) > noise)
-        turns = clear[:-1][acts[clear[1:]] != acts[clear[:-1]]]
-        flips, acts = flips[np.searchsorted(flips, turns)], np.append(acts[clear], False)
-    elif not len(flips):
-        edge, inner = (0, 1) if acts[0] == (direction > 0) else (-1, -2)
-        if abs(margins[edge]) < abs(margins[inner]):
-            return Rule((float(spots[edge] - margins[edge] * direction),), direction < 0, True)
-    share = margins[flips] / (margins[flips] - margins[flips + 1])
-    crossings = spots[flips] + share * (spots[flips + 1] - spots[flips])
-    return Rule(tuple(crossings.tolist()), bool(acts[0]))
+    return plan, places

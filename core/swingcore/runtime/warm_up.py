@@ -17,8 +17,8 @@ from swingcore.problem.settings import Settings
 from swingcore.problem.storage import Ratchet, Storage
 from swingcore.problem.trading import Trading
 from swingcore.results.greeks import summarize
-from swingcore.results.nominations import triggers
 from swingcore.results.price import price
+from swingcore.results.triggers import triggers
 from swingcore.simulation.validation import validate
 from swingcore.strategies.comparison import compare_strategies
 

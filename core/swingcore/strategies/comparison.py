@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -104,7 +105,9 @@ class Desk:
                 landings[step] = walk.position.landing()
         states.append(walk.step.later)
         deltas = deltas_on_paths(plan, self.legs, states, landings)
-        size = TILE * -(-block.size // (_ROUND * -(-block.size // (4 * _TRADED))))
+        # Equal parts of whole tiles, in turns of four.
+        turns = math.ceil(block.size / (4 * _TRADED))
+        size = TILE * math.ceil(block.size / (_ROUND * turns))
         parts = [slice(first, first + size) for first in range(0, block.size, size)]
         rows = np.hstack(parallel_map(partial(self._trade, states, deltas), parts))
         locked = self.intrinsic.value - self.half_spread * self.intrinsic.traded
@@ -137,9 +140,8 @@ class Desk:
             if step in deltas:
                 later = curve.on(slice(days.stop - first, None))
                 hedges.reset(days.stop, later, deltas[step][:, paths])
-        gained, traded = (
-            np.vstack(x) for x in ((rolling.gained, hedges.cash), (rolling.traded, hedges.traded))
-        )
+        gained = np.vstack([rolling.gained, hedges.cash])
+        traded = np.vstack([rolling.traded, hedges.traded])
         return np.vstack([gained - self.half_spread * traded, rolling.on_forwards, hedges.cash])
 
 
@@ -155,9 +157,8 @@ def make_desk(problem: Problem, trading: Trading) -> Desk:
     intrinsic = intrinsic_of(problem, deal, int(trades.sum()))
     steps = np.searchsorted(timetable.dates, np.flatnonzero(trades))
     work = np.sum(len(deal.days) - timetable.firsts[steps]) + _WORK_OF_A_STEP * timetable.steps
-    work += intrinsic.scheduler.work[
-        np.maximum(steps - timetable.steps - 1, -deal.timetable.steps - 1)
-    ].sum()
+    wait = timetable.steps - deal.timetable.steps
+    work += intrinsic.scheduler.work[np.maximum(steps - wait, 0)].sum()
     paths = _paths(problem, trading, float(work))
     return Desk(plan, dynamics, intrinsic, legs, trades, trading.bid_ask / 2, paths)
 
@@ -174,7 +175,7 @@ def _paths(problem: Problem, trading: Trading, work: float) -> int:
             f"The strategies on {paths:,} Paths are above the limit of work for this contract; "
             f"{', or '.join(ways) or 'shorten it'}."
         )
-    return -(-paths // _ROUND) * _ROUND
+    return math.ceil(paths / _ROUND) * _ROUND
 
 
 def _require_room(plan: Plan, legs: list[Leg]) -> None:

@@ -140,7 +140,7 @@ class IndexLaw:
     @property
     def has_spikes(self) -> bool:
         """Whether the prices that are averaged have any."""
-        return bool(self.model.spike_rate * self.model.spike_size) and not self.own_curve
+        return self.model.has_spikes and not self.own_curve
 
     @property
     def is_random(self) -> bool:

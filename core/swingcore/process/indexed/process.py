@@ -117,12 +117,12 @@ class IndexedProcess(Process):
         self, day: int, number: int, fixings: slice, states: Floats, spikes: Floats | None
     ) -> Floats:
         """What those fixings are expected to add to an index, at `states` on `day`."""
-        strikes, average, model = self.strikes, self.law.averages[number], self.model
+        strikes, average = self.strikes, self.law.averages[number]
         weights = average.shares[fixings].sum(axis=0) * strikes.forwards[strikes.places[number]]
         quoted = average.quoted[weights > 0]
         ratios = self.law.forward_ratios(day, quoted, states)
         if spikes is not None and self.law.has_spikes:
-            jumps = Jumps(model.spike_rate, model.spike_size, model.spike_reversion)
+            jumps = Jumps.of(self.model)
             powers = jumps.fade(quoted - day)
             ratios *= np.exp(spikes[:, None] * powers - jumps.log_moment(powers, day))
         return np.asarray(np.dot(ratios, strikes.unfixed[number] * weights[weights > 0]))
@@ -183,9 +183,8 @@ class IndexedProcess(Process):
 
     def strikes_at_nodes(self, tree: Tree, dates: Ints, deliveries: Ints, part: int) -> Floats:
         """That `part` of `clipped`, less its mean on the tree."""
-        return self.strikes_of(
-            self.index_ratios(tree, dates, deliveries), tree, dates, deliveries, part
-        )
+        ratios = self.index_ratios(tree, dates, deliveries)
+        return self.strikes_of(ratios, tree, dates, deliveries, part)
 
     def index_ratios(
         self, tree: Tree, dates: Ints, deliveries: Ints, added: Floats | float = 0.0
@@ -207,10 +206,8 @@ class IndexedProcess(Process):
 
     def spread_variances(self, dates: Ints, deliveries: Ints) -> tuple[Floats, Floats]:
         """The variance of those spreads that a tree has a state for, and about the rest of it."""
-        spreads, numbers = (
-            self.spreads(dates, deliveries),
-            self.strikes.numbers[self.strikes.rows_of(self.first, deliveries)],
-        )
+        spreads = self.spreads(dates, deliveries)
+        numbers = self.strikes.numbers[self.strikes.rows_of(self.first, deliveries)]
         # An index gains half its logs' scatter on G, and that half varies by about its own size.
         scatters = np.array([average.scatter for average in self.law.averages])[numbers]
         return spreads.variances, (spreads.leverages * scatters) ** 2 / 2

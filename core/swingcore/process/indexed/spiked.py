@@ -63,10 +63,8 @@ class SpikedIndexProcess(SpikedProcess):
         assert isinstance(tree, SpikedTree)
         levels = tree.law.levels[dates]
         excess = levels - np.sum(levels * tree.law.chances[dates], axis=1, keepdims=True)
-        (slopes, left), spreads = (
-            self.regression(dates, deliveries),
-            self.inner.spreads(dates, deliveries),
-        )
+        slopes, left = self.regression(dates, deliveries)
+        spreads = self.inner.spreads(dates, deliveries)
         # Solve (1 + k × leverage)² × variance = variance + leverage² × left.
         room = spreads.variances + np.sqrt(
             spreads.variances * (spreads.variances + spreads.leverages**2 * left)
@@ -80,14 +78,11 @@ class SpikedIndexProcess(SpikedProcess):
 
     def spread_variances(self, dates: Ints, deliveries: Ints) -> tuple[Floats, Floats]:
         held, missed = self.inner.spread_variances(dates, deliveries)
-        (slopes, left), leverages = (
-            self.regression(dates, deliveries),
-            self.inner.spreads(dates, deliveries).leverages,
-        )
+        slopes, left = self.regression(dates, deliveries)
+        leverages = self.inner.spreads(dates, deliveries).leverages
         net = self._powers(dates, deliveries) - leverages * slopes
-        return held + net**2 * self.jumps.variance(
-            self.span.lead + dates
-        ), missed + leverages**2 * left
+        held = held + net**2 * self.jumps.variance(self.span.lead + dates)
+        return held, missed + leverages**2 * left
 
     def require_fading(self) -> None:
         """Refuse a tree where the spikes that an index has averaged are much of the spread."""

@@ -50,10 +50,8 @@ class ProductTree(Tree):
     def links_within(self, first: int, stop: int, *, backward: bool = False) -> Iterator[Links]:
         room = most_entries(self.steps, first, stop)
         length = max(_RUN_ENTRIES // room, 1)
-        starts, together = (
-            range(first, stop, length)[:: -1 if backward else 1],
-            min(core_count(), 4),
-        )
+        starts = range(first, stop, length)[:: -1 if backward else 1]
+        together = min(core_count(), 4)
         for turn in range(0, len(starts), together):
             yield from parallel_map(
                 lambda start: expand(self.steps, start, min(start + length, stop), room),

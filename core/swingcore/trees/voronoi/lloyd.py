@@ -8,8 +8,8 @@ cells then get as many draws as the inner ones.
 from __future__ import annotations
 
 import math
-import threading
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,11 +27,7 @@ MAX_DIMENSION = 10
 # Draws for each point, steps, and how far past its cell's mean a step goes. Overshooting shakes the
 # grid out of poor local optima and speeds its slow drift; the last steps settle it.
 _STAGES = ((32, 100, 2.1), (128, 40, 1.9), (512, 8, 1.5), (1024, 3, 1.0))
-_KEPT = 64
 _PIECE = 2**15  # samples searched between checkpoints
-
-_lock = threading.Lock()
-_kept: dict[QuantizerRecipe, Quantizer] = {}
 
 
 def largest_quantizer(dimension: int) -> int:
@@ -55,19 +51,16 @@ def optimal_quantizer(size: int, dimension: int = 1) -> Quantizer:
         return normal_quantizer(size)
     if size == 1:
         return Quantizer(np.zeros((1, dimension)), np.ones(1), float(dimension))
-    recipe = QuantizerRecipe(size, dimension)
-    if (found := _kept.get(recipe)) is None:
-        found = disk.load(recipe) or disk.build(recipe)
-        with _lock:
-            _kept[recipe] = found
-            if len(_kept) > _KEPT:
-                del _kept[next(iter(_kept))]
-    return found
+    return _kept(QuantizerRecipe(size, dimension))
+
+
+@lru_cache(maxsize=64)
+def _kept(recipe: QuantizerRecipe) -> Quantizer:
+    return disk.load(recipe) or disk.build(recipe)
 
 
 def forget_quantizers() -> None:
-    with _lock:
-        _kept.clear()
+    _kept.cache_clear()
 
 
 @dataclass(frozen=True)
