@@ -11,10 +11,11 @@ from swingxl.cells import Grid, is_blank
 from swingxl.reading.grids import filled, holds_no_data, is_words, transposed, trimmed, used_range
 from swingxl.reading.scalars import numbers_in
 from swingxl.reading.terms.advice import nearest_label, read_label
-from swingxl.reading.terms.blocks import NO_TERMS, Terms, parse_entries, with_shared_style
+from swingxl.reading.terms.blocks import NO_TERMS, Terms
 from swingxl.reading.terms.faults import Findings
 from swingxl.reading.terms.labels import Label, count_labels, find_label
 from swingxl.reading.terms.layout import Entry, is_units_row
+from swingxl.reading.terms.parsing import parse_entries, with_shared_style
 from swingxl.reading.text import fold, quoted
 
 MAX_ROWS = 100_000
@@ -185,8 +186,6 @@ def _row(name: str | int, entries: list[Entry], strays: list[object]) -> Row:
         # In a CSV file, this is what an unquoted comma in a number does to the rest of its row.
         return Row(name, fault=f"{quoted(strays[0])} is under no header; label it or clear it.")
     try:
-        return Row(
-            name, parse_entries(entry for entry in entries if entry.cells is not None).checked()
-        )
+        return Row(name, Terms(parse_entries(x for x in entries if x.cells is not None)).checked())
     except InputError as error:
         return Row(name, fault=str(error))

@@ -9,11 +9,10 @@ from typing import Any
 from swingcore import Fixing, PeriodLimit, Ratchet, Schedule, Storage, ZeroCurve
 from swingxl.cells import Table, as_grid
 from swingxl.declarations import worksheet_function
-from swingxl.reading.curve.reader import CurveReading
+from swingxl.reading.curve.daily_prices import CurveReading
 from swingxl.reading.quantities import Role
 from swingxl.reading.request import Request, read_request
-from swingxl.reading.terms.blocks import STAND_INS
-from swingxl.reading.terms.catalogue import BY_LABEL, TERMS, Group, Term
+from swingxl.reading.terms.catalogue import BY_LABEL, RATCHETS, STAND_INS, TERMS, Group, Term
 from swingxl.reading.terms.deal_units import is_foreign
 from swingxl.reading.terms.index_prices import IndexCurve
 from swingxl.reading.terms.labels import term_of
@@ -122,7 +121,7 @@ def _lines(label: str, value: Any, request: Request) -> list[Line]:
     if isinstance(value, float | int | str):
         return [(label, value, "" if isinstance(value, str) else unit)]
     rows = value.rows if isinstance(value, Schedule | ZeroCurve) else value
-    is_stepped = label.lower().endswith("ratchets") and request.terms.get("Ratchet type") == "step"
+    is_stepped = label in RATCHETS and request.terms.get("Ratchet type") == "step"
     details = [
         line
         for number, row in enumerate(rows, start=1)

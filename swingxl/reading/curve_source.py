@@ -9,8 +9,9 @@ from typing import Any
 
 from swingcore import Contract, InputError, day_range
 from swingcore.arrays import Days
+from swingxl.reading.curve.daily_prices import Curve, CurveReading
 from swingxl.reading.curve.priced_days import on_contract
-from swingxl.reading.curve.reader import Curve, CurveReading, read_curve
+from swingxl.reading.curve.reader import read_curve
 from swingxl.reading.curve.shaping import Shaping
 from swingxl.reading.grids import trimmed
 from swingxl.reading.memo import remembered
@@ -25,7 +26,7 @@ class CurveSource:
     def __init__(self, cells: object) -> None:
         one_cell = type(cells) is list and len(cells) == 1
         self._cells = trimmed(cells) if one_cell else cells
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._curves: dict[date | None, Curve | str] = {}
         self._readings: dict[object, CurveReading] = {}
 
@@ -46,26 +47,28 @@ class CurveSource:
 
     def on_days(self, days: Days, dates: Dates, shaping: Shaping) -> CurveReading:
         """The curve on other days than a contract's, as an index needs it."""
-        with self._lock:
-            return self._curve(dates).on(days, day_range(dates.start, dates.end), shaping)
+        return self._curve(dates).on(days, day_range(dates.start, dates.end), shaping)
 
     def unit(self, dates: Dates) -> str | None:
         """The unit that the curve's header names. A curve that cannot be read names none."""
-        with self._lock:
-            try:
-                return self._curve(dates).unit
-            except InputError:
-                return None
+        try:
+            return self._curve(dates).unit
+        except InputError:
+            return None
 
     def _curve(self, dates: Dates) -> Curve:
-        today = dates.valuation if dates.dated else None
-        if today not in self._curves:
-            _make_room(self._curves, _CURVES_KEPT)
-            try:
-                self._curves[today] = read_curve(self._cells, today)
-            except InputError as error:
-                self._curves[today] = str(error)
-        curve = self._curves[today]
+        return self.seen_from(dates.valuation if dates.dated else None)
+
+    def seen_from(self, today: date | None) -> Curve:
+        """`today` is None for an undated contract."""
+        with self._lock:
+            if today not in self._curves:
+                _make_room(self._curves, _CURVES_KEPT)
+                try:
+                    self._curves[today] = read_curve(self._cells, today)
+                except InputError as error:
+                    self._curves[today] = str(error)
+            curve = self._curves[today]
         if isinstance(curve, str):
             raise InputError(curve)
         return curve
@@ -82,6 +85,6 @@ def _days_of(calendar: Contract, today: date) -> tuple[Days, Days]:
     return calendar.open_days(today), day_range(calendar.start, calendar.end)
 
 
-@remembered(8)
+@remembered(16)
 def curve_source(cells: object) -> CurveSource:
     return CurveSource(cells)

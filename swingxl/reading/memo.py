@@ -13,7 +13,7 @@ from swingxl.cells import from_serial
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_LARGEST = 300_000  # bytes of arguments: thirty years of daily prices
+_LARGEST = 600_000  # bytes of arguments: thirty years of daily prices, with dates as text
 
 
 def remembered(count: int) -> Callable[[Callable[P, R]], Callable[P, R]]:

@@ -25,6 +25,7 @@ _QUANTITY = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,']|\s(?=\d{3}))*(?:[eE][-+]?\d+)?) ?(?P<after>.*)"
 )
 _RATIO = re.compile(r"(\d{1,3}) ?/ ?([1-9]\d{0,2})(?:th|st|nd|rd)? (of .*)")  # as in US tariffs
+_POWER_OF_TEN = re.compile(r"(?<![\d.,])10[⁰¹²³⁴⁵⁶⁷⁸⁹]")  # tidied, it would be 10 with a footnote
 _SMALL_UNITS = ("kWh", "MWh", "therm", "MMBtu", "Dth", "MJ", "GJ", "m³", "cf", "Mcf", "bbl")
 
 
@@ -78,6 +79,12 @@ def quantities_in(value: object) -> Iterator[Quantity]:
     return (cell for row in rows for cell in row if isinstance(cell, Quantity))
 
 
+def bare_numbers_in(value: object) -> list[float]:
+    """The numbers of one value, a schedule or a table that have no unit and are not 0."""
+    rows = getattr(value, "rows", ((value,),))
+    return [cell for row in rows for cell in row if type(cell) is float and cell]
+
+
 class Context(NamedTuple):
     """What a value is read under: its term's `name`, and the `unit` written around it.
 
@@ -110,8 +117,8 @@ class Parts(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def split_quantity(written: str) -> Parts | None:
-    text = tidy(written.replace("³", "3"))
-    if len(text) > 160:
+    text = tidy(written)
+    if len(text) > 160 or _POWER_OF_TEN.search(written):
         return None
     if ratio := _RATIO.fullmatch(text):
         text = f"{100 * int(ratio[1]) / int(ratio[2]):.15e}% {ratio[3]}"
@@ -162,7 +169,7 @@ def read_quantities(cells: Sequence[object], contexts: Sequence[Context]) -> lis
             if isinstance(text, FileText):
                 read_number(text, name)
     numbers = read_numbers(texts, name)
-    return [Reading(number, *rest) for number, (_, *rest) in zip(numbers, split, strict=True)]  # type: ignore[arg-type]
+    return [Reading(number, *parts[1:]) for number, parts in zip(numbers, split, strict=True)]
 
 
 def _split(cell: object, context: Context) -> tuple[object, Unit, bool]:

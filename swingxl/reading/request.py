@@ -20,7 +20,7 @@ from swingcore import (
     check,
     warnings_of,
 )
-from swingxl.reading.curve.reader import CurveReading
+from swingxl.reading.curve.daily_prices import CurveReading
 from swingxl.reading.curve_source import CurveSource, curve_source
 from swingxl.reading.periods import Period
 from swingxl.reading.quantities import Quantity, QuantityTable
@@ -31,8 +31,8 @@ from swingxl.reading.terms.assembly import (
     build_settings,
     calendar_of,
 )
-from swingxl.reading.terms.blocks import BASES, STAND_INS, Terms, gather_terms
-from swingxl.reading.terms.catalogue import CONTRACT_GROUPS
+from swingxl.reading.terms.blocks import Terms, gather_terms
+from swingxl.reading.terms.catalogue import BASES, CONTRACT_GROUPS, STAND_INS
 from swingxl.reading.terms.conversion import Conversion
 from swingxl.reading.terms.days import Dates
 from swingxl.reading.terms.deal_units import DealUnits, settle_units
@@ -40,7 +40,7 @@ from swingxl.reading.terms.excel_mistakes import excel_mistakes
 from swingxl.reading.terms.faults import Findings, placed
 from swingxl.reading.terms.labels import term_of
 from swingxl.reading.terms.market_assembly import build_market
-from swingxl.reading.terms.problem_parts import attempt, report
+from swingxl.reading.terms.problem_parts import attempt, report, subject_of
 from swingxl.reading.terms.term_warnings import term_warnings
 from swingxl.reading.units import Measure
 
@@ -146,8 +146,10 @@ class Inputs:
         terms, units = self.terms, _NO_UNITS
         if dates.start <= dates.end < dates.valuation and not found.faults:
             _refuse_expired(values, dates, terms)
-        if _needs_conversion(terms, values):
-            units = settle_units(terms, self.curve.unit(dates), found)
+        curve_unit, converts = self.curve.unit(dates), _needs_conversion(terms, values)
+        if curve_unit or converts:
+            units = settle_units(terms, curve_unit, found)
+        if converts:
             values = _stand_in(Conversion(terms, units, dates, found).values_by_label())
         _keep_storage(values, found)
         scale = units.price_scale
@@ -245,7 +247,12 @@ def read_request(
 def as_checked(
     error: InputError, curve: object, contract: object, model: object, *, pairs: Sequence[object]
 ) -> InputError:
-    """The same error with its place, if it is one that checking those arguments finds."""
+    """The same error with its place, if it is one that checking those arguments finds.
+
+    Only checking tells whether a term's cell is at fault, or a value that a ladder put there.
+    """
+    if not subject_of(str(error)):
+        return error
     try:
         read_request(curve, contract, model, pairs).check()
     except InputError as found:

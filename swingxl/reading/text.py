@@ -45,6 +45,7 @@ def restyled(part: str, cell: object) -> str:
 def tidy(text: str) -> str:
     """Without padding or invisible marks, and with plain spaces, dashes and digits."""
     if not text.isascii():
+        text = text.replace("m³", "m3").replace("M³", "M3")  # a power here, and no footnote mark
         text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
     return " ".join(text.split())
 

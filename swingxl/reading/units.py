@@ -60,7 +60,7 @@ class Unit:
         return replace(both, text=texts[0])
 
 
-NO_UNIT = Unit()
+NO_UNIT, PERCENT = Unit(), Unit(share="%", text="%")
 _PARTS = tuple(part.name for part in fields(Unit) if part.compare)
 
 ENERGY, ANY_CURRENCY = "energy", "any currency"
@@ -116,7 +116,7 @@ _SCALES = {"thousand": 1e3, "k": 1e3, "million": 1e6, "m": 1e6, "mm": 1e6, "mn":
 _PHRASES = [(re.compile(pattern), meaning) for pattern, meaning in (
     (r"per ?cent(age)?s?\b|\bpct\b", " % "),
     (r"basis points?|\bbps\b", " bp "),
-    (r"(?<=m)\*|(?<=m)\^3", "3"),
+    (r"(?<=m)\^3", "3"),
     (r"(standard |normal )?cubic met(er|re)s?", "m3"),
     (r"cubic f(ee|oo)t", "cf"),
     (r"([kmgt])(?:ilo|ega|iga|era)watt(?:[- ]?(h)ours?|s)?", r"\1w\2"),
@@ -164,7 +164,7 @@ def parse_unit(written: str) -> Unit | None:
     """None unless every word is understood. `NO_UNIT` if the words say nothing."""
     if len(written) > 80:
         return None
-    written = tidy(written.replace("³", "3"))
+    written = tidy(written)
     text = written.replace("GBp", "pence").lower()
     for pattern, meaning in _PHRASES:
         text = pattern.sub(meaning, text)

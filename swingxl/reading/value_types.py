@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 from swingcore import InputError, show
 from swingxl.reading.quantities import Context, Quantity, Reading, Role, read_quantities
 from swingxl.reading.text import fold, in_words, quoted, restyled
-from swingxl.reading.units import NO_UNIT, Unit, parse_unit
+from swingxl.reading.units import NO_UNIT, PERCENT, Unit, parse_unit
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 365 / 12, "quarter": 365 / 4, "year": 365.0}
 
@@ -89,8 +89,8 @@ def _fractions(readings: list[Reading], name: str, usual: float, possible: float
 _SHARE = ("share", "of", "per")
 _VOLUME = ("scale", "volume", "per")
 _PRICE = ("money", "per_volume")
-_STORAGE_RATES = (Role.FLOW, Role.INJECTION, Role.WITHDRAWAL)
-RATES = (Role.DAILY, *_STORAGE_RATES)
+STORAGE_RATES = (Role.FLOW, Role.INJECTION, Role.WITHDRAWAL)
+RATES = (Role.DAILY, *STORAGE_RATES)
 _PERIODS: dict[Role, tuple[str, ...]] = dict.fromkeys(RATES, ("hour", "day")) | {
     Role.TOTAL: ("week", "month", "quarter", "season", "year"),
     Role.YEARLY: ("year",),
@@ -105,7 +105,7 @@ def _fits(unit: Unit, role: Role) -> bool:
         return unit.has_only(*_PRICE) or (role is Role.PENALTY and unit.has_only("share", "of"))
     if unit.per and unit.per not in _PERIODS.get(role, ()):
         return False
-    if unit.time and role in _STORAGE_RATES:
+    if unit.time and role in STORAGE_RATES:
         return unit.time == "day" and unit.has_only("time")
     if unit.time:
         is_total = role not in (Role.DAILY, Role.LEVEL)
@@ -203,6 +203,8 @@ def whole(counts: str = "", among: tuple[int, ...] = (), of: str = "", advice: s
 
     def read(cell: object, context: Context) -> int:
         name = context.name
+        if type(cell) is int and context.unit is NO_UNIT and not among and abs(cell) <= 1e15:
+            return cell
         if of and isinstance(cell, str):
             cell = restyled(re.sub(rf"(?i)(?<=\d) ?(swing )?({of})\b", "", cell), cell)
         ((number, unit, _),) = read_quantities([cell], [context])
@@ -305,7 +307,7 @@ def share_of(total: str, kind: Kind) -> Kind:
         share = kind.read(cell, context)
         if not isinstance(share, Quantity):
             assert kind.role is not None
-            share = Quantity(share, Unit(share="%", text="%"), kind.role)
+            share = Quantity(share, PERCENT, kind.role)
         if not share.unit.share:
             refuse_unit(context.name, share.unit, "a share", f"for a volume, label it {total}")
         return Several({total: share})

@@ -105,7 +105,7 @@ def _kind_of_text(text: str) -> str:
     return DATE if looks_like_date(text) else LABEL if looks_like_period(text) else TEXT
 
 
-def is_plain(cells: object) -> TypeGuard[Grid]:
+def _is_plain(cells: object) -> TypeGuard[Grid]:
     """Whether a range is already even rows of ordinary cells, with nothing to trim."""
     return (
         type(cells) is list
@@ -118,7 +118,7 @@ def is_plain(cells: object) -> TypeGuard[Grid]:
 
 def all_columns(cells: object, name: str, *, ordinals: bool = True) -> list[Column]:
     """Every column of a range, whole. With `ordinals`, M1 is the front month."""
-    rows = cells if is_plain(cells) else used_range(cells)
+    rows = cells if _is_plain(cells) else used_range(cells)
     if rows and len(rows) * len(rows[0]) > MAX_CELLS:
         raise InputError(
             f"The {name} has {len(rows) * len(rows[0]):,} cells, above the limit of "

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from swingcore import InputError
 from swingxl.reading.text import tidy
+from swingxl.reading.units import parse_unit
 
 _EDGE, _END = r"(?<![^\W\d_])", r"(?![^\W_])"
 _MONEY = (
@@ -29,14 +30,12 @@ _FORMS = [
         rf"(?<!/){_EDGE}(?P<money>{_MONEY}|(?<=[\d(\[])p|(?<=\d )p)(?![^\W\d_]|/)",
     )
 ]
-_SAME = {"€": "eur", "euro": "eur", "$": "usd", "us$": "usd", "dollar": "usd", "£": "gbp"}
-_SAME |= {"th": "therm", "thm": "therm", "million btu": "mmbtu"}
 
 
 @lru_cache(maxsize=1024)
 def _parts(text: str) -> tuple[str, str]:
     """The money and the energy that a text names, each as typed, or empty."""
-    text, parts = tidy(text[:200].replace("³", "3")), {"money": "", "energy": ""}
+    text, parts = tidy(text[:200]), {"money": "", "energy": ""}
     for form in _FORMS:
         if found := form.search(text):
             parts = {name: parts[name] or found.groupdict().get(name, "") for name in parts}
@@ -51,7 +50,7 @@ def is_unit(cell: object) -> bool:
     """Whether a cell holds a unit and nothing else."""
     if not isinstance(cell, str) or not any(parts := _parts(cell)):
         return False
-    rest = tidy(cell.replace("³", "3")).replace(parts[1], "").replace(parts[0], "")
+    rest = tidy(cell).replace(parts[1], "").replace(parts[0], "")
     return not re.sub(r"\b(?:in|per)\b|[\W_]", "", rest)
 
 
@@ -79,10 +78,9 @@ def price_unit(
 
 def _sides(parts: list[tuple[str, str]]) -> list[list[str]]:
     """The distinct monies, and the distinct energies."""
-    sides: list[dict[str, str]] = [{}, {}]
+    sides: list[dict[object, str]] = [{}, {}]
     for part in parts:
         for spellings, word in zip(sides, part, strict=True):
-            key = "p" if word in ("GBp", "GBX", "pence") else word.lower().rstrip("s")
             if word:
-                spellings.setdefault(_SAME.get(key, key), word)
+                spellings.setdefault(parse_unit(word) or word.lower(), word)
     return [list(spellings.values()) for spellings in sides]

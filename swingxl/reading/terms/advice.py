@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from difflib import get_close_matches
+from functools import lru_cache
 
 from swingcore import InputError
 from swingxl.cells import CellError, as_grid, is_blank
@@ -102,7 +103,15 @@ def read_label(cell: object) -> Label:
 
 def nearest_label(text: str, cutoff: float = _MISSPELT) -> str | None:
     """The label that `text` is a misspelling of: never one with max for its min, say."""
-    key = key_of(BRACKETS.sub("", text[:LONGEST]))
+    return _nearest(_bare_key(text), cutoff)
+
+
+def _bare_key(text: str) -> str:
+    return key_of(BRACKETS.sub("", text[:LONGEST]))
+
+
+@lru_cache(maxsize=1024)  # the search is slow, and every formula on a sheet repeats it
+def _nearest(key: str, cutoff: float) -> str | None:
     stem = key.rstrip("0123456789")
     spellings = [x for x in SPELLINGS if len(x) > 2 and not _are_opposed(stem, x)]
     matches = get_close_matches(stem, spellings, n=1, cutoff=cutoff)
@@ -143,7 +152,7 @@ def _unknown(cell: object) -> str:
         )
     if not isinstance(cell, str):
         return f"A label is {quoted(cell)}, which is not text; give each label, then its value."
-    key = key_of(BRACKETS.sub("", cell[:LONGEST]))
+    key = _bare_key(cell)
     for pattern, advice in _ADVICE:
         if re.search(pattern, key):
             return f"{quoted(cell)} {advice}."

@@ -44,7 +44,7 @@ class Column:
 
 def _title_unit(title: str, context: Context, known: str) -> Unit:
     """A title is a name, and then perhaps a unit, in brackets or not."""
-    text = tidy(title.replace("³", "3")).replace("_", " ").replace("[", "(")
+    text = tidy(title).replace("_", " ").replace("[", "(")
     name, bracket, rest = text.partition("(")
     words = name.split()
     if words[:1] == ["%"] and words[1:2] != ["of"]:  # as in "% full" or "% injection"

@@ -12,32 +12,16 @@ from typing import Any
 from swingcore import InputError, Schedule, anniversaries, values_of
 from swingxl.reading.quantities import Quantity, QuantityTable, Role, quantities_in
 from swingxl.reading.terms.assembly import calendar_of
-from swingxl.reading.terms.blocks import BASES, STAND_INS, Terms
+from swingxl.reading.terms.blocks import Terms
+from swingxl.reading.terms.catalogue import BASES, RATCHETS, STAND_INS
 from swingxl.reading.terms.days import Dates
 from swingxl.reading.terms.deal_units import PRICES, DealUnits, bare_volumes, is_foreign
 from swingxl.reading.terms.faults import Findings
-from swingxl.reading.terms.labels import find_label, term_of
+from swingxl.reading.terms.labels import term_of
 from swingxl.reading.terms.schedules import on_day
-from swingxl.reading.text import in_words
+from swingxl.reading.terms.shares import Shares
 from swingxl.reading.value_types import RATES
 
-_SIDES = {Role.INJECTION: "Max injection", Role.WITHDRAWAL: "Max withdrawal"}
-_MAXIMA = {Role.DAILY: "Daily max", Role.TOTAL: "Total max", Role.YEARLY: "Yearly max"}
-_TOTALS = ("ACQ", "Total max", "Total min")
-_YEARLY = ("Yearly quantity", "Yearly max", "Yearly min")
-_OF_A_YEAR = (Role.YEARLY, Role.YEAR_PART)
-_BASES = {
-    Role.DAILY: ("DCQ", "Daily max"),
-    Role.TOTAL: (*_TOTALS, "DCQ", "Daily max"),
-    Role.YEARLY: ("ACQ", *_YEARLY, "DCQ", "Daily max"),
-    Role.YEAR_PART: ("ACQ", *_YEARLY),
-    Role.MONTHLY: (*_TOTALS, *_YEARLY),
-    Role.PART: (*_TOTALS, *_YEARLY),
-    Role.LEVEL: ("Capacity",),
-    Role.FLOW: ("Capacity", *_SIDES.values()),
-    Role.PENALTY: ("Strike",),
-} | {role: (label, "Capacity") for role, label in _SIDES.items()}
-_ITS_OWN_BASE = re.compile(r"(max(imum)?|nominal|booked|contracted|firm)?( ?rate)?")
 _LONGEST = {"week": 7, "month": 31, "quarter": 92, "season": 183}
 
 
@@ -51,6 +35,7 @@ class Conversion(Mapping[str, Any]):
     def __init__(self, terms: Terms, units: DealUnits, dates: Dates, found: Findings) -> None:
         self._terms, self._units, self._dates, self._found = terms, units, dates, found
         self._values: dict[str, Any] = {"Valuation date": dates.valuation, "Start": dates.start}
+        self._shares = Shares(terms, dates, found)
         self._open: list[str] = []
         self._bases: set[str] = set()
 
@@ -83,7 +68,7 @@ class Conversion(Mapping[str, Any]):
         values = {}
         for label, value in self._terms.items():
             try:
-                if self._is_engine_share(label, value):
+                if self._shares.is_for_engine(label, value):
                     values[f"{label} share"] = value.number
                 else:
                     values[label] = self[label]
@@ -139,7 +124,7 @@ class Conversion(Mapping[str, Any]):
         if unit.volume.family != wanted.family:
             raise InputError(
                 f"{label} is in {unit.volume.name}, which does not convert to {wanted.name}; "
-                f"multiply it by its energy content, or give every volume and price in one unit."
+                "multiply it by its energy content, or give every volume and price in one unit."
             )
         return _tidied(number * unit.volume.size / wanted.size)
 
@@ -184,8 +169,12 @@ class Conversion(Mapping[str, Any]):
 
     def _penalty_share(self, label: str, quantity: Quantity) -> float:
         if quantity.unit.of and not _is_of_spot(quantity):
-            strike = self._base(label, quantity)
-            if isinstance(strike, float) and not self._is_on_spot() and "Index" not in self._terms:
+            strike = None if "Index" in self._terms else self._base(label, quantity)
+            if not isinstance(strike, float):
+                raise InputError(
+                    f"{label} is {quantity}, which changes with the date; enter money per unit."
+                )
+            if not self._is_on_spot():
                 return quantity.number * strike
         elif self._is_on_spot():
             return quantity.number
@@ -213,90 +202,22 @@ class Conversion(Mapping[str, Any]):
             raise InputError(f"{label} is {quantity}, but Daily max varies; enter a volume.")
         return most.pop() * quantity.number / (24 if quantity.unit.time == "hour" else 1)
 
-    def _has(self, label: str) -> bool:
-        return label in self._terms or label in self._found.unknown
-
     def _needed(self, label: str, quantity: Quantity, base: str) -> Any:
-        name = base if self._has(base) else STAND_INS.get(base, base)
-        if not self._has(name):
+        name = base if self._shares.has(base) else STAND_INS.get(base, base)
+        if not self._shares.has(name):
             raise InputError(f"{label} is {quantity}, but {base} is missing; add it.")
         self._bases.add(name)
         return self[name]
 
-    def _base_name(self, label: str, quantity: Quantity) -> str:
-        of, role = quantity.unit.of or "", quantity.role
-        bases = _BASES[role]
-        if role in _SIDES and not quantity.unit.per and _ITS_OWN_BASE.fullmatch(of):
-            return _SIDES[role]
-        if role is Role.LEVEL and _ITS_OWN_BASE.fullmatch(of):
-            return "Capacity"
-        if of.startswith("max") and _ITS_OWN_BASE.fullmatch(of) and role in _MAXIMA:
-            return _MAXIMA[role]
-        if role in _OF_A_YEAR and re.fullmatch(r"min(imum)? bill|take.or.pay|top", of):
-            return "Yearly min"
-        if not of:
-            name = "Capacity" if quantity.unit.per and role in RATES[1:] else term_of(label).base
-        else:
-            name = named.name if (named := find_label(of)) else None
-        if name not in bases or name is None:
-            others = in_words([x for x in bases if x != label], "or") if bases != (label,) else ""
-            raise InputError(
-                f"{label} is {quantity}, which is not a percentage that it can be; enter "
-                f"{role.value}{others and f', or a share of {others}'}."
-            )
-        return name
-
-    def _base(self, label: str, quantity: Quantity) -> Any:
-        """What a share is of. A `DCQ` or `ACQ` that is not given follows from other limits."""
-        base = self._base_name(label, quantity)
-        if base == "DCQ" and not self._has("DCQ"):
-            base = "Daily max"
-            if label == "Daily max" or _is_share(self._terms.get("Daily max")):
-                return self._even_share_of_acq(label, quantity)
-            if self._has("Daily max"):
-                self._found.remarks.append(f"There is no DCQ, so {label} is a share of Daily max.")
-        if base == "ACQ" and (quantity.role in _OF_A_YEAR or self._has_only_yearly_limits()):
-            base = self._yearly_acq(label, quantity)
-        elif base == "ACQ" and not self._has("ACQ"):
-            base = "DCQ" if self._has("DCQ") and quantity.unit.of else "Daily max"
-            most: Any = self._terms.get("Total max")
-            if (
-                label != "Total max"
-                and self._has("Total max")
-                and not (_is_share(most) and most.unit.of)
-            ):
-                base = "Total max"
-        value = self._needed(label, quantity, base)
-        if quantity.role in RATES or base not in ("DCQ", "Daily max"):
-            return value
-        if quantity.role in _OF_A_YEAR:
+    def _base(self, label: str, share: Quantity) -> Any:
+        """The number or schedule that a share is of."""
+        base = self._shares.base_of(label, share)
+        if base.spread:
+            return self._even_share_of_acq(label, share)
+        value = self._needed(label, share, base.label)
+        if base.summed == "year":
             return self._each_years_sum(value)
-        return sum(on_day(value, day) for day in self._open_days())
-
-    def _has_only_yearly_limits(self) -> bool:
-        return any(map(self._has, _YEARLY[:2])) and not any(map(self._has, _TOTALS[:2]))
-
-    def _yearly_acq(self, label: str, quantity: Quantity) -> str:
-        """The term that stands for one year's contract quantity."""
-        dates, most = self._dates, self._terms.get("Yearly max")
-        if quantity.role is Role.TOTAL:
-            raise InputError(
-                f"{label} is {quantity}, and limits the whole contract, which has no ACQ; for each "
-                f"year's limit, label it {label.replace('Total', 'Yearly')}."
-            )
-        if self._has("Yearly quantity"):
-            return "Yearly quantity"
-        if self._has("ACQ"):
-            if (anniversaries(dates.start, dates.end)[1].item() - dates.end).days == 1:
-                return "ACQ"
-            raise InputError(
-                f"ACQ is a volume over the whole contract, but {label} is a share of one year's; "
-                "if it is each year's, label it Yearly quantity."
-            )
-        is_of_acq = any(x.unit.of for x in quantities_in(most))
-        if label != "Yearly max" and self._has("Yearly max") and not is_of_acq:
-            return "Yearly max"
-        return "DCQ" if self._has("DCQ") and quantity.unit.of else "Daily max"
+        return sum(on_day(value, day) for day in self._open_days()) if base.summed else value
 
     def _each_years_sum(self, daily: Any) -> Schedule:
         """A short last year's sum is that of a whole year, as the engine takes it pro rata."""
@@ -310,7 +231,7 @@ class Conversion(Mapping[str, Any]):
 
     def _even_share_of_acq(self, label: str, quantity: Quantity) -> float:
         days = self._open_days()
-        if not self._has("ACQ") or (days[-1] - days[0]).days > 365:
+        if not self._shares.has("ACQ") or (days[-1] - days[0]).days > 365:
             raise InputError(
                 f"{label} is {quantity}, but DCQ is missing; add it, or enter a volume."
             )
@@ -321,39 +242,12 @@ class Conversion(Mapping[str, Any]):
         days: list[date] = calendar.open_days(calendar.start).tolist()
         return days
 
-    def _is_engine_share(self, label: str, value: Any) -> bool:
-        """Whether a total is a share of what the engine takes one to be of, so that it follows."""
-        if not isinstance(value, Quantity) or not value.unit.share or value.unit.per in _LONGEST:
-            return False
-        has, most = self._has, self._terms.get("Total max")
-        if label in _YEARLY[1:]:
-            return not (value.unit.of or has("Yearly quantity") or has("ACQ"))
-        if label not in _TOTALS[1:]:
-            return False
-        if self._has_only_yearly_limits():
-            # Beside yearly limits, a Take or pay of 85% is hardly meant of the whole contract.
-            written = self._terms.written[label].entry.label.text
-            return not value.unit.of and "total" in written.lower()
-        if has("ACQ") and has("Total max"):
-            return False
-        if not value.unit.of:
-            return True
-        named = find_label(value.unit.of)
-        is_limited = has("ACQ") or (has("Total max") and not _is_share(most))
-        return (
-            label == "Total min" and is_limited and named is not None and named.name in _TOTALS[:2]
-        )
-
     def _doubts(self) -> Iterator[str]:
         """A number that has no unit, or a base that nothing uses, may not be what was meant."""
-        terms, wanted = self._terms, self._units.volume
+        terms, wanted, known = self._terms, self._units.volume, self._values
         for limit, base in BASES.items():
-            known = self._values
-            if (
-                base not in self._bases
-                and {base, limit} <= known.keys()
-                and known[base] != known[limit]
-            ):
+            differ = {base, limit} <= known.keys() and known[base] != known[limit]
+            if differ and base not in self._bases:
                 yield f"{base} has no effect, as {limit} is given and nothing is a share of {base}."
         converted = [
             x
@@ -362,16 +256,12 @@ class Conversion(Mapping[str, Any]):
             if self._units.changes_volume(x)
         ]
         for label in bare_volumes(terms):
-            is_rate = term_of(label).kind.role in RATES or label.lower().endswith("ratchets")
+            is_rate = term_of(label).kind.role in RATES or label in RATCHETS
             if wanted and any(
                 is_rate or x.unit.volume != wanted or x.unit.scale for x in converted
             ):
                 daily = " a day" * (term_of(label).kind.role in RATES)
                 yield f"{label} has no unit, so it is read in {wanted.name}{daily}."
-
-
-def _is_share(value: object) -> bool:
-    return any(quantity.unit.share for quantity in quantities_in(value))
 
 
 def _is_of_spot(value: object) -> bool:

@@ -38,7 +38,7 @@ def _period_of_text(text: str, name: str) -> Period:
 
 def _period(cell: object, name: str) -> Period:
     """The usual cells skip the machinery that a column of periods needs."""
-    if type(cell) is str and not cell[:5].isdigit():
+    if type(cell) is str and not cell.lstrip()[:5].isdigit():
         return _period_of_text(cell, name)
     if type(cell) is float and FIRST_SERIAL <= cell <= LAST_SERIAL and cell.is_integer():
         cell = from_serial(cell)

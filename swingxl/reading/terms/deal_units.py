@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from swingcore import show
-from swingxl.reading.quantities import Quantity, Role, quantities_in
-from swingxl.reading.terms.blocks import STAND_IN_FOR, Terms
+from swingxl.reading.quantities import Quantity, Role, bare_numbers_in, quantities_in
+from swingxl.reading.terms.blocks import Terms
+from swingxl.reading.terms.catalogue import STAND_IN_FOR
 from swingxl.reading.terms.faults import Findings
 from swingxl.reading.terms.labels import term_of
 from swingxl.reading.text import in_words
@@ -146,10 +147,8 @@ def _price_unit(
 def bare_volumes(terms: Terms) -> Iterator[str]:
     """The volumes, other than 0, that were given with no unit at all."""
     for label, value in terms.items():
-        if term_of(label).kind.role not in (None, Role.MONEY, *PRICES):
-            rows = getattr(value, "rows", ((value,),))
-            if any(type(cell) is float and cell for row in rows for cell in row):
-                yield label
+        if term_of(label).kind.role not in (None, Role.MONEY, *PRICES) and bare_numbers_in(value):
+            yield label
 
 
 def _volume_unit(

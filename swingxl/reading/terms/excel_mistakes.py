@@ -8,9 +8,9 @@ from typing import Any
 
 from swingcore import Contract, Schedule, Storage, Swing, show, values_of
 from swingxl.cells import from_serial, to_serial
-from swingxl.reading.quantities import looks_like_quantity
+from swingxl.reading.quantities import bare_numbers_in, looks_like_quantity
 from swingxl.reading.terms.blocks import Terms
-from swingxl.reading.terms.catalogue import BY_LABEL, SWING_GROUPS, TERMS
+from swingxl.reading.terms.catalogue import BY_LABEL, RATCHETS, SWING_GROUPS, TERMS
 from swingxl.reading.terms.deal_units import PRICES
 from swingxl.reading.terms.labels import term_of
 from swingxl.reading.terms.schedules import FAR
@@ -60,7 +60,7 @@ def _typed_months(terms: Mapping[str, Any], contract: Contract) -> Iterator[str]
     for label, value in terms.items():
         if isinstance(value, Schedule) and label != "Vol shape":
             days = {day for day, _ in value.rows}
-        elif label.lower().endswith("ratchets"):
+        elif label in RATCHETS:
             days = {row.start for row in value if row.start}
         else:
             continue
@@ -81,14 +81,6 @@ def _typed_among(early: list[date], contract: Contract) -> date | None:
     return next(inside, None)
 
 
-def _bare_numbers(terms: Terms, label: str) -> list[float]:
-    """A term's numbers that have no unit and are not 0."""
-    if (term := terms.written.get(label)) is None:
-        return []
-    rows = getattr(term.value, "rows", ((term.value,),))
-    return [cell for row in rows for cell in row if type(cell) is float and cell]
-
-
 def _is_round_share(number: float) -> bool:
     """Excel passes a typed 85% as 0.85, which beside a large volume can only be a share."""
     return 0.1 <= number < 1 and number == round(number, 3)
@@ -104,7 +96,7 @@ def _as_share(label: str, number: float, small: str, base: str) -> str:
 def _swing_shares(terms: Terms, values: Mapping[str, Any], swing: Swing) -> Iterator[str]:
     daily = max(values_of(swing.daily_max))
     for label in filter(values.__contains__, _SWING_VOLUMES) if daily >= 100 else ():
-        for number in [x for x in _bare_numbers(terms, label) if 0.1 <= x < 1][:1]:
+        for number in [x for x in bare_numbers_in(terms.get(label)) if 0.1 <= x < 1][:1]:
             small = "under a hundredth of one day's"
             if f"{label} share" in BY_LABEL:
                 yield (
@@ -117,7 +109,7 @@ def _swing_shares(terms: Terms, values: Mapping[str, Any], swing: Swing) -> Iter
     days = (swing.end - swing.start).days + 1
     totals = [total / days for total in (swing.total_min, swing.total_max) if total]
     usual = max([*totals, *values_of(values.get("DCQ", 0.0))], default=0)
-    is_fraction = daily < 3 and daily != round(daily) and _bare_numbers(terms, "Daily max")
+    is_fraction = daily < 3 and daily != round(daily) and bare_numbers_in(terms.get("Daily max"))
     if is_fraction and 20 * daily < usual < 1e8:
         yield _as_share("Daily max", daily, "far below what the other volumes need", "DCQ")
 
@@ -126,9 +118,9 @@ def _storage_shares(terms: Terms, storage: Storage) -> Iterator[str]:
     capacity = max(values_of(storage.capacity))
     for label in _LEVELS if capacity >= 1000 else ():
         # A storage that follows its nominations can come to hold any small volume.
-        for number in [x for x in _bare_numbers(terms, label) if _is_round_share(x)][:1]:
+        for number in [x for x in bare_numbers_in(terms.get(label)) if _is_round_share(x)][:1]:
             yield _as_share(label, number, "under a thousandth of Capacity", "Capacity")
-    for label in ("Ratchets", "Injection ratchets", "Withdrawal ratchets"):
+    for label in RATCHETS:
         rows = terms[label].rows[1:] if label in terms else ()
         levels, rates = (
             [cell for row in rows for cell in row[part] if type(cell) is float]

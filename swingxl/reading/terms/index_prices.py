@@ -9,8 +9,9 @@ from typing import Any
 
 from swingcore import Fixing, InputError
 from swingcore.arrays import Days
-from swingxl.reading.curve.reader import CurveReading, read_curve
-from swingxl.reading.grids import filled, holds_no_data
+from swingxl.reading.curve.daily_prices import CurveReading
+from swingxl.reading.curve_source import curve_source
+from swingxl.reading.grids import as_table, filled, holds_no_data
 from swingxl.reading.quantities import Context, Quantity, QuantityTable, Role, Rows
 from swingxl.reading.terms.schedules import dated_table
 from swingxl.reading.units import NO_UNIT, Unit, parse_unit
@@ -26,7 +27,7 @@ class IndexCurve:
 
     def unit(self, today: date) -> Unit:
         try:
-            header = parse_unit(read_curve(self.cells, today).unit or "")
+            header = parse_unit(curve_source(self.cells).seen_from(today).unit or "")
         except InputError:
             header = None  # `on` reports it
         return Context("Index curve", self.labelled).under(header or NO_UNIT).unit
@@ -34,7 +35,7 @@ class IndexCurve:
     def on(self, days: Days, today: date) -> CurveReading | None:
         """None if no day is needed, as every index has fixed."""
         try:
-            curve = read_curve(self.cells, today)
+            curve = curve_source(self.cells).seen_from(today)
             reading = curve.on(days) if len(days) else None
         except InputError as error:
             raise InputError(_renamed(str(error))) from None
@@ -56,7 +57,7 @@ def _read_curve(value: object, context: Context) -> IndexCurve | None:
             refuse_unit(context.name, context.unit, Role.PRICE.value)
         return IndexCurve(value, context.unit)
     if isinstance(value, str) and "=" in value:
-        return _read_curve([row.split("=") for row in value.split(";")], context)
+        return _read_curve(as_table(value), context)
     price = PRICE.read(value, context)
     is_quantity = isinstance(price, Quantity)
     return IndexCurve(price.number, price.unit) if is_quantity else IndexCurve(price)

@@ -12,7 +12,7 @@ from swingxl.reading.terms.labels import term_of
 
 _OF_THE_CURVE = ("Index vol", "Index mean reversion", "Index correlation")
 _FAR = 1.6  # an indexed strike is near the market, unless its weight or its adder has slipped
-_UNIT_SLIP = 6.0
+UNIT_SLIP = 6.0  # a price this many times off the curve is more likely in another unit
 
 
 def index_warnings(terms: Mapping[str, Any], problem: Problem) -> Iterator[str]:
@@ -39,7 +39,7 @@ def _levels(swing: Swing, index: Index, problem: Problem) -> Iterator[str]:
     quoted = np.ravel(market.forwards if market.index_forwards is None else market.index_forwards)
     fixings = [fixing.value for fixing in market.index_fixings]
     level = float(np.mean(quoted if len(quoted) else fixings or [gas]))
-    if far := [x for x in fixings if not 1 / _UNIT_SLIP < x / level < _UNIT_SLIP]:
+    if far := [x for x in fixings if not 1 / UNIT_SLIP < x / level < UNIT_SLIP]:
         yield (
             f"Index fixings has {show(far[0])}, and the index's forwards are about {level:.4g}; "
             "check that they are in the same unit."
@@ -57,5 +57,5 @@ def _levels(swing: Swing, index: Index, problem: Problem) -> Iterator[str]:
         yield f"Strike cap is {show(cap)}, far below the curve, and caps the whole strike."
     if index.floor is not None and (floor := max(values_of(index.floor))) > 2 * gas:
         yield f"Strike floor is {show(floor)}, far above the curve; check its unit."
-    elif index.floor is not None and 0 < floor < gas / (2 * _UNIT_SLIP):
+    elif index.floor is not None and 0 < floor < gas / (2 * UNIT_SLIP):
         yield f"Strike floor is {show(floor)}, far below the curve, and is of the whole strike."

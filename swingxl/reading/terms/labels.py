@@ -86,7 +86,7 @@ def count_labels(cells: Sequence[object]) -> int:
 
 @lru_cache(maxsize=4096)
 def _find(written: str) -> Label | None:
-    shown = tidy(written.replace("³", "3"))
+    shown = tidy(written)
     text = shown.replace("_", " ")
     inside, outside = BRACKETS.findall(text), BRACKETS.sub(" ", text)
     bare = key_of(outside)

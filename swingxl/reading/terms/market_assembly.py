@@ -10,7 +10,7 @@ import numpy as np
 
 from swingcore import Index, InputError, Market, day_range, require_finite, show
 from swingcore.arrays import Days, Floats
-from swingxl.reading.curve.reader import CurveReading
+from swingxl.reading.curve.daily_prices import CurveReading
 from swingxl.reading.curve.shaping import Shaping
 from swingxl.reading.curve_source import CurveSource
 from swingxl.reading.terms.assembly import calendar_of
@@ -34,11 +34,12 @@ def build_market(
     market = Market(dates.valuation, 1.0, terms.get("Rate", 0.0))
     shaping = _shaping(terms)
     at_spot = "spot" in (terms.get("Penalty basis"), terms.get("Final value"))
-    gas = curve.on(calendar_of(terms, dates), dates, shaping, at_spot)
+    calendar = calendar_of(terms, dates)
+    gas = curve.on(calendar, dates, shaping, at_spot)
     market = Market(dates.valuation, _forwards(gas, terms, scale, dates), market.rate)
     if index is None:
         return Quoted(market, gas)
-    open_days = calendar_of(terms, dates).open_days(dates.valuation)
+    open_days = calendar.open_days(dates.valuation)
     open_days = open_days if len(open_days) else day_range(dates.end, dates.end)
     days, reading, forwards = index.curve_days(open_days, dates.valuation), None, None
     if index.own_curve and "Index curve" in terms:

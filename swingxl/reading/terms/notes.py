@@ -126,7 +126,7 @@ def _leading_unit(piece: str) -> tuple[Unit, str]:
 def _sorted_words(name: str, text: str, is_title: bool) -> tuple[Unit, bool]:
     """The unit in a text beside that term, and whether all the rest is harmless."""
     term, context, harmless = term_of(name), Context(name), len(text) <= _LONGEST
-    text = _REFERENCE.sub(";", tidy(text[:_LONGEST].replace("³", "3")))
+    text = _REFERENCE.sub(";", tidy(text[:_LONGEST]))
     for piece in filter(None, (piece.strip(" :*") for piece in _PIECES.split(text))):
         unit, rest = _leading_unit(piece) if term.kind.units else (NO_UNIT, piece)
         if term.kind.role is Role.PRICE and unit.has_only("per", "time", "volume"):

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from swingcore import InputError
 from swingxl.reading.terms.assembly import Missing
-from swingxl.reading.terms.blocks import STAND_INS, Terms
-from swingxl.reading.terms.catalogue import BY_LABEL
+from swingxl.reading.terms.blocks import Terms
+from swingxl.reading.terms.catalogue import BY_LABEL, STAND_INS
 from swingxl.reading.terms.faults import Findings
 from swingxl.reading.terms.labels import find_label, term_of
 

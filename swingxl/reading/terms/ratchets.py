@@ -27,7 +27,7 @@ from swingxl.reading.terms.bands import band_in, with_bands_split
 from swingxl.reading.terms.columns import Column, rows_of, table_columns
 from swingxl.reading.terms.schedules import changes_of, on_day
 from swingxl.reading.text import quoted
-from swingxl.reading.units import Unit
+from swingxl.reading.units import PERCENT
 from swingxl.reading.value_types import LEVEL, Kind, amount
 
 _SIDES = {
@@ -128,7 +128,7 @@ def _sides(columns: list[Column], name: str) -> dict[Role, int]:
 
 def _rates(column: Column, role: Role, context: Context) -> list[object]:
     if re.search(_FACTOR, column.title):
-        context = context.under(Unit(share="%", text="%"))
+        context = context.under(PERCENT)
     rates = column.numbers(_RATES[role], context, _KNOWN)
     if role is Role.WITHDRAWAL and _is_negative(column):
         return [

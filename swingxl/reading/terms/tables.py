@@ -24,6 +24,7 @@ from swingxl.reading.periods import Period, looks_like_period
 from swingxl.reading.quantities import Context, QuantityTable, Role, Rows
 from swingxl.reading.scalars import looks_like_number
 from swingxl.reading.terms.columns import Column, rows_of, table_columns, titled
+from swingxl.reading.terms.schedules import changes_of, on_day
 from swingxl.reading.text import fold
 from swingxl.reading.value_types import PART, Kind
 
@@ -101,7 +102,21 @@ def _read_period_limits(value: object, context: Context) -> QuantityTable | None
 
 
 def _period_limits(rows: Rows, terms: Mapping[str, Any]) -> tuple[PeriodLimit, ...]:
-    return tuple(PeriodLimit(period.start, period.end, *limits) for period, *limits in rows)
+    return tuple(
+        PeriodLimit(period.start, period.end, _during(period, least), _during(period, most))
+        for period, least, most in rows
+    )
+
+
+def _during(period: Period, limit: Any) -> Any:
+    """A share of each year's quantity is a schedule, of which a period takes its own year's."""
+    changes = (day for day in changes_of(((limit,),)) if period.start < day <= period.end)
+    if len({on_day(limit, day) for day in (period.start, *changes)}) > 1:
+        raise InputError(
+            f"Period limits has a share for {period.start} to {period.end}, but its base changes "
+            "within those days; enter a volume."
+        )
+    return on_day(limit, period.start)
 
 
 def _ends_in_blank_column(rows: Grid) -> bool:

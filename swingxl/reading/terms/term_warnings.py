@@ -22,12 +22,10 @@ from swingcore import (
 from swingxl.cells import to_serial
 from swingxl.reading.terms.blocks import Terms
 from swingxl.reading.terms.faults import placed
-from swingxl.reading.terms.index_warnings import index_warnings
+from swingxl.reading.terms.index_warnings import UNIT_SLIP, index_warnings
 from swingxl.reading.terms.schedules import FAR
 from swingxl.reading.terms.volume_warnings import volume_warnings
 from swingxl.reading.typed_months import YEARS_AHEAD, is_month_end
-
-_UNIT_SLIP = 6.0  # a strike this many times off the curve is more likely in another unit
 
 
 def term_warnings(written: Terms, terms: Mapping[str, Any], problem: Problem) -> Iterator[str]:
@@ -101,7 +99,7 @@ def _strike(swing: Swing, lowest: float, highest: float) -> Iterator[str]:
         if strike < 0:
             yield f"Strike is {show(strike)}, which is negative."
             return
-        if strike and not lowest / _UNIT_SLIP < strike < highest * _UNIT_SLIP:
+        if strike and not lowest / UNIT_SLIP < strike < highest * UNIT_SLIP:
             nearest = lowest if strike < lowest else highest
             yield (
                 f"Strike is {show(strike)} and the curve's nearest price is {nearest:.4g}; check "

@@ -65,6 +65,10 @@ def test_prices_that_change_their_unit_are_refused():
             reading(table)
 
 
+def test_two_names_for_one_unit_are_no_change():
+    assert reading(rows(MONTHS, PRICES, ["$/MMBtu", "USD/Dth", "US$/MMBtu"])).unit == "$/MMBtu"
+
+
 def test_a_second_unit_in_a_title_is_a_warning():
     read = reading([["In USD/MMBtu", None], ["Month", "EUR/MWh"], *PLAIN])
     assert read.warnings == ("The curve was read in EUR/MWh, but also mentions USD and MMBtu.",)

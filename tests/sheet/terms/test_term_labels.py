@@ -30,6 +30,7 @@ def test_every_label_and_synonym_means_its_own_term():
         ("Inventory (max, MWh)", "Capacity"),
         ("Total min (% of ACQ)", "Total min"),
         ("Vol 1", "Vol"),
+        ("Vol³", "Vol"),
         ("Volatility (2)", "Vol 2"),
         ("Factor 3 mean reversion", "Mean reversion 3"),
         ("Vol (annual, 365 days)", "Vol"),

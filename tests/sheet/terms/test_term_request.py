@@ -167,6 +167,12 @@ def test_an_index_needs_the_whole_month_which_a_price_for_each_day_does_not_give
         read_request([30.0] * 11, terms, MODEL)
 
 
+@pytest.mark.parametrize("gap", ["; ", "\n"])
+def test_an_index_curve_may_stand_in_one_cell(gap):
+    pairs = "Strike", "0.4 x Brent 101", "Index vol", 0.3, "Index curve", f"Q3-27=77{gap}Win-27=76"
+    assert set(read_request(CURVE, WINTER, MODEL, pairs).index_reading.prices) == {77, 76}
+
+
 def test_an_index_curve_that_is_only_its_header_is_not_given():
     pairs = "Index curve", [["Month", "Price"], [None, None]], "Strike", "TTF MA"
     assert not read_request(CURVE, WINTER, MODEL, pairs).problem.contract.index.own_curve

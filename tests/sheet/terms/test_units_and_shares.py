@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from support.term_cases import rows_of
+from swingcore import values_of
 from swingxl import (
     SWING_BOOK,
     SWING_CHECK,
@@ -14,12 +15,14 @@ from swingxl import (
     SWING_TERMS,
     InputError,
 )
+from swingxl.reading.request import read_request
 
 CALM = {"Valuation date": "2026-12-21", "Vol": 0, "Mean reversion": 4}
 QUARTER = {"Delivery period": "Q1-27", "Strike": 33}
 WEEK = {"Start": "2027-01-01", "End": "2027-01-07", "Capacity": 1000}
 CHEAP_THEN_DEAR = [["2027-01-01", "2027-01-05", 10], ["2027-01-06", "2027-01-07", 20]]
 IN_EUROS = [["Period", "Price (EUR/MWh)"], ["Q1-27", 34]]
+BAND = {"Strike": 35, "DCQ": 100, "Max DCQ": "120%"}
 THERM = 0.029307107017222  # MWh
 
 
@@ -35,12 +38,76 @@ THERM = 0.029307107017222  # MWh
         ({"ACQ": 90_000, "Max DCQ (%)": 1.2, "Max ACQ": "110% of ACQ"}, 99_000),
         ({"Strike": 35, "Daily max": 1000, "ACQ": 10_000, "ToP": "80% of ACQ"}, -8000),
         ({"Strike": 35, "DCQ": 100, "Daily max": 120, "ToP": "80% of ACQ"}, -0.8 * 9000),
+        (BAND | {"ToP": "85%"}, -0.85 * 9000),
+        (BAND | {"ToP": "85%", "Max ACQ": "105% of ACQ"}, -0.85 * 9000),
+        (BAND | {"Total min share": 0.85, "Max ACQ": "105%"}, -0.85 * 9000),
+        (BAND | {"Strike": 33, "Max ACQ": "105%"}, 1.05 * 9000),
+        (BAND | {"ToP": "85%", "Total max": 10_000}, -8500),
+        (BAND | {"Yearly min": "85%", "Yearly max": "105%"}, -0.85 * 9000),
+        ({"Strike": 35, "DCQ": 100, "ToP": "80%", "Max ACQ": "90%"}, -0.8 * 0.9 * 9000),
+        ({"Strike": "33³", "Daily max": 1}, 90),
         ({"Strike": 35, "MDQ": 1, "ToP": 1, "Shortfall penalty": "1% of spot"}, -90 * 0.34),
         ({"Daily max": 2, "Unit": "GWh"}, 90 * 2000),
     ],
 )
 def test_a_swing_is_worth_its_volume_in_the_curves_unit_times_its_margin(terms, price):
     assert SWING_PRICE(IN_EUROS, QUARTER | terms, CALM) == pytest.approx(price)
+
+
+TWO_YEARS = {"Delivery period": "Jan27-Dec28", "Strike": 33}
+FALLING = {"Daily max": 100, "Yearly quantity": [["Year 1", 20_000], ["Year 2", 10_000]]}
+
+
+@pytest.mark.parametrize(
+    ("terms", "limits"),
+    [
+        (FALLING, [2000, 1000]),
+        (FALLING | {"TCQ": 25_000}, [2000, 1000]),
+        ({"DCQ": 100, "Max DCQ": "120%", "Yearly max": "110% of ACQ"}, [3650, 3660]),
+        ({"DCQ": 100, "Yearly min": "80% of ACQ", "Total max": 70_000}, [3650, 3660]),
+        ({"DCQ": 100}, [7310, 7310]),
+    ],
+)
+def test_beside_yearly_terms_the_acq_of_a_month_or_period_is_its_years(terms, limits):
+    def contract(*pairs):
+        return read_request(34, TWO_YEARS | terms, CALM, pairs).problem.contract
+
+    periods = contract("Period limits", [[x, None, "10% of ACQ"] for x in ("Q2-27", "Q2-28")])
+    assert [row.maximum for row in periods.period_limits] == limits
+    assert set(values_of(contract("Monthly max", "10% of ACQ").monthly_max)) == set(limits)
+
+
+def test_a_share_of_tcq_is_of_the_whole_contract_even_for_a_year():
+    for terms in ({"DCQ": 100}, FALLING | {"TCQ": 73_100}):
+        request = read_request(34, TWO_YEARS | terms, CALM, ("Yearly max", "10% of TCQ"))
+        assert request.problem.contract.yearly_max == 7310
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        (FALLING | {"Period limits": [["Win-27", None, "50% of ACQ"]]}, "its base changes"),
+        ({"MDQ": 1, "Strike": "TTF MA", "Excess penalty": "5% of strike"}, "changes with the date"),
+        ({"MDQ": 1, "Total max": "10⁶ therms"}, "not a number"),
+        ({"MDQ": 1, "Total max": "10³ m³"}, "not a number"),
+    ],
+)
+def test_what_has_no_one_value_is_refused(terms, message):
+    with pytest.raises(InputError, match=message):
+        read_request(34, TWO_YEARS | terms, CALM)
+
+
+@pytest.mark.parametrize(
+    ("block", "pair"),
+    [
+        ({"DCQ": 100, "Daily nominal": "50%", "Swing rights": 5}, {"Daily max": 150}),
+        ({"MDQ": 100, "ACQ": 5000, "Monthly max": "40% of ACQ"}, {"Total max": 5500}),
+    ],
+)
+def test_a_pair_that_sets_a_limit_leaves_the_base_of_other_shares(block, pair):
+    apart = read_request(34, QUARTER | block, CALM, *pair.items())
+    together = read_request(34, QUARTER | block | pair, CALM)
+    assert apart.problem.contract == together.problem.contract
 
 
 RATES = {"Max injection": 20, "Max withdrawal": 50}
@@ -118,6 +185,11 @@ def test_the_terms_are_shown_with_their_units_and_their_origins():
     assert shown["Total max"] == [30_000, "MWh", "pair 1: Total max | 30 GWh"]
     assert shown["Right"] == ["buy", "", "default"]
     assert "Capacity" not in shown
+
+
+def test_plain_numbers_are_shown_in_the_curves_unit():
+    shown = {x[0]: x[1:3] for x in SWING_TERMS(IN_EUROS, QUARTER | {"Daily max": 5}, CALM)}
+    assert (shown["Strike"], shown["Daily max"]) == ([33, "EUR/MWh"], [5, "MWh a day"])
 
 
 def test_an_index_on_its_own_curve_is_shown_in_its_own_unit():

@@ -20,6 +20,12 @@ TERMS: tuple[Term, ...] = tuple(term for part in _PARTS for term in part.TERMS)
 BY_LABEL = {term.label: term for term in TERMS}
 SWING_GROUPS = (Group.SWING, Group.YEARS, Group.RIGHTS, Group.INDEX)
 CONTRACT_GROUPS = (Group.DELIVERY, Group.NOMINATION, Group.STORAGE, *SWING_GROUPS)
+RATCHETS = ("Ratchets", "Injection ratchets", "Withdrawal ratchets")
+
+BASES = {"Daily max": "DCQ", "Total max": "ACQ", "Yearly max": "Yearly quantity"}
+STAND_INS = BASES | {"Valuation date": "Trade date"}
+"""Terms that take the value of another when they are not given."""
+STAND_IN_FOR = {other: label for label, other in STAND_INS.items()}
 
 REPORT_LABELS = ("Fit error", "Quotes used", "Observations", "At bound", "Note")
 """Rows of a calibration's result, which are passed over so that it can serve as a model."""

@@ -49,12 +49,13 @@ TERMS = (
          "Annual contract quantity, Annual quantity, TCQ, Total contract quantity, Jahresmenge"),
     Term("Total min share", Group.SWING, types.share_of("Total min", types.TOTAL),
          "total_min_share", "none",
-         "`Total min` as a share of `ACQ`, or else of the total max, or else of the sum of the "
-         "daily maxima.", "Take or pay share, ToP share, Min ACQ share", sets=("Total min",)),
+         "`Total min` as a share of `ACQ`, or else of the total max, or else of the sum of "
+         "`DCQ` or the daily maxima.", "Take or pay share, ToP share, Min ACQ share",
+         sets=("Total min",)),
     Term("Total max share", Group.SWING, types.share_of("Total max", types.TOTAL),
          "total_max_share", "none",
-         "`Total max` as a share of `ACQ`, or else of the sum of the daily maxima.", "ACQ share",
-         sets=("Total max",)),
+         "`Total max` as a share of `ACQ`, or else of the sum of `DCQ` or the daily maxima.",
+         "ACQ share", sets=("Total max",)),
     Term("Taken", Group.SWING, types.PART, "taken", "required once under way with a total limit",
          "The volume taken before the valuation date.",
          "Volume taken, Already taken, Taken so far, Taken to date"),

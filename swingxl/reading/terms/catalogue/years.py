@@ -32,11 +32,11 @@ TERMS = (
     Term("Yearly min share", Group.YEARS, types.share_of("Yearly min", _A_YEAR),
          "yearly_min_share", "none",
          "`Yearly min` as a share of `Yearly quantity`, or else of `Yearly max`, or else of the "
-         "year's daily maxima.", sets=("Yearly min",)),
+         "year's `DCQ` or daily maxima.", sets=("Yearly min",)),
     Term("Yearly max share", Group.YEARS, types.share_of("Yearly max", _A_YEAR),
          "yearly_max_share", "none",
-         "`Yearly max` as a share of `Yearly quantity`, or else of the year's daily maxima.",
-         sets=("Yearly max",)),
+         "`Yearly max` as a share of `Yearly quantity`, or else of the year's `DCQ` or daily "
+         "maxima.", sets=("Yearly max",)),
     Term("Taken this year", Group.YEARS, _OF_A_YEAR, "taken_this_year",
          "required when it matters", "The volume taken so far in the contract year now running.",
          "Taken YTD, Taken year to date, Year to date take, YTD take"),
