@@ -7,7 +7,9 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
-from swingcore import Problem, Schedule, Storage, Swing, show, values_of
+import numpy as np
+
+from swingcore import Problem, Schedule, Storage, Swing, anniversaries, show, values_of
 from swingxl.reading.quantities import quantities_in
 from swingxl.reading.terms.blocks import Terms
 from swingxl.reading.terms.catalogue import BY_LABEL
@@ -24,7 +26,10 @@ def volume_warnings(written: Terms, terms: Mapping[str, Any], problem: Problem) 
         return
     yield from _annual(written, contract)
     yield from _limits(terms, contract)
-    yield from _taken(contract, problem.market.valuation_date)
+    today = problem.market.valuation_date
+    yield from _taken(contract, today)
+    yield from _banks(terms, contract, today)
+    yield from _rights(contract, today)
 
 
 def _annual(written: Terms, swing: Swing) -> Iterator[str]:
@@ -82,6 +87,24 @@ def _taken(swing: Swing, today: date) -> Iterator[str]:
                 f"Taken is {show(swing.taken)}, but Daily max allows only {show(most)} before "
                 f"{today}."
             )
+
+
+def _banks(terms: Mapping[str, Any], swing: Swing, today: date) -> Iterator[str]:
+    for clause in ("Make-up", "Carry-forward"):
+        is_unsaid = terms.get(clause) == "yes" and f"{clause} bank" not in terms
+        if is_unsaid and today >= anniversaries(swing.start, swing.end)[1].item():
+            yield f"A year is past but there is no {clause} bank, so it is taken to be empty."
+
+
+def _rights(swing: Swing, today: date) -> Iterator[str]:
+    if not swing.swing_rights or swing.nomination_period not in ("week", "month"):
+        return
+    _, lengths = np.unique(swing.period_starts(swing.open_days(today)), return_counts=True)
+    if len(lengths) and swing.swing_rights < (usual := int(np.median(lengths))):
+        yield (
+            f"Swing rights is {swing.swing_rights}, but counts days, and one "
+            f"{swing.nomination_period} uses about {usual}; enter the number of days."
+        )
 
 
 def _storage(terms: Mapping[str, Any], storage: Storage) -> Iterator[str]:

@@ -136,6 +136,22 @@ def test_terms_that_are_probably_not_meant_raise_a_warning(changes, warning):
     assert warning in status
 
 
+@pytest.mark.parametrize(("rights", "is_warned"), [(2, True), (14, False)])
+def test_rights_that_seem_to_count_weeks_raise_a_warning(rights, is_warned):
+    terms = {"Total min": None, "Swing rights": rights, "Nomination period": "week"}
+    assert ("one week uses about 7" in request(terms).status) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("start", "bank", "is_warned"),
+    [("2026-07-15", None, True), ("2026-07-15", 0, False), ("2027-07-15", None, False)],
+)
+def test_a_bank_that_is_not_given_after_the_first_year_raises_a_warning(start, bank, is_warned):
+    terms = {"Start": start, "End": "2029-07-14", "Yearly min": 9000, "Shortfall payment": 1}
+    found = request(terms | {"Make-up": "yes", "Make-up bank": bank}, {"K": 33, "MDQ": 100})
+    assert ("no Make-up bank" in found.status) == is_warned
+
+
 @pytest.mark.parametrize("value", [100, None])
 def test_a_number_in_the_notes_is_not_read_but_raises_a_warning(value):
     inputs = read_inputs(33, [*rows_of(WINTER), ["Daily min", value, 400]], MODEL)

@@ -12,8 +12,8 @@ TERMS = (
     Term("Index", Group.INDEX, strike_formula.INDEX, None, "none",
          "A day's strike is `Strike` + `Index weight` × this index. `6-0-3` is the mean over 6 "
          "months that end 0 months before the 3 for which it holds; type it `6,0,3` or `603`, as "
-         "Excel makes a date of `6-1-3`.", "Indexation, Price index, Index formula, Index type",
-         dated=True),
+         "Excel makes a date of `6-1-3`. See [Indexed strikes](indexed.md).",
+         "Indexation, Price index, Index formula, Index type", dated=True),
     Term("Index weight", Group.INDEX, strike_formula.WEIGHT, "weight", "1",
          "The multiplier on the index, which also turns the unit of `Index curve` into the gas's.",
          "Index slope, Index multiplier, Slope"),

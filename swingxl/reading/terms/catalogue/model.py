@@ -10,7 +10,7 @@ TERMS = (
          "The spot volatility σ, per year. It may be 0; above 15 it is refused as a mistyped "
          "percentage.", "Volatility, Spot vol, Spot volatility, Sigma, σ"),
     Term("Mean reversion", Group.FACTOR, types.SPEED, "reversion", "required",
-         "The speed α at which a shock fades, per year. It may be 0.",
+         "The speed α at which a shock fades, per year. It may be 0, or be given as `Half life`.",
          "Mean reversion speed, Mean reversion rate, Reversion, Reversion speed, Alpha, Kappa, α"),
     Term("Half life", Group.FACTOR, types.half_life("Mean reversion", bare_from=2), None, "",
          "In place of `Mean reversion`: the time in which a shock halves, ln 2 / α.",

@@ -22,8 +22,8 @@ TERMS = (
          "Notice period, Nomination notice, Nomination lead time, Lead time, Nomination deadline",
          dated=True),
     Term("Nominated", Group.NOMINATION, _DAILY, "nominated", "required when there are such days",
-         "The daily volume of the days that are nominated and not yet delivered. A storage's "
-         "withdrawal is negative.", "Already nominated, Nominated volume"),
+         "The daily volume of the days that are nominated and not yet delivered. It is not part "
+         "of `Taken`. A storage's withdrawal is negative.", "Already nominated, Nominated volume"),
     Term("Swing rights", Group.RIGHTS, _RIGHTS, "swing_rights", "none",
          "The most days on which the holder may leave `Daily nominal`, for anything from `Daily "
          "min` to `Daily max`.",

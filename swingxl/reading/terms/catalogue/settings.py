@@ -11,10 +11,12 @@ from swingxl.reading.value_types import amount, choice
 TERMS = (
     Term("Method", Group.SETTINGS,
          choice(matched="", voronoi="", spot="", lsm="Longstaff-Schwartz, LSMC"), "method",
-         "`matched`", "The moment-matched tree, the paper's tree, the paper's reduction to the "
-         "spot alone, or Longstaff-Schwartz simulation.", "Pricing method"),
+         "`matched`", "How the price is computed. Leave it at `matched`; `lsm` is "
+         "Longstaff-Schwartz simulation, and `voronoi` and `spot` reproduce the paper. See [The "
+         "method](method.md).", "Pricing method"),
     Term("Grid", Group.SETTINGS, types.WHOLE, "grid", "chosen for accuracy",
-         "The nodes per date.", "Grid size, Nodes, Grid points"),
+         "The tree's price nodes on each date. More are slower and more accurate.",
+         "Grid size, Nodes, Grid points"),
     Term("Grid sizes", Group.SETTINGS, choice(constant="", decreasing=""), "grid_sizes",
          "`constant`", "Whether every date has `Grid` nodes, or their number varies by date as "
          "in the paper's footnote."),

@@ -24,7 +24,7 @@ TERMS = (
          "quantity, Min daily take, Min hourly quantity (per hour), Hourly min (per hour)",
          base="DCQ"),
     Term("Daily max", Group.SWING, _DAILY, "daily_max", "required",
-         "The most that may be taken on a delivery day.",
+         "The most that may be taken on a delivery day. `DCQ` may stand in for it.",
          "Max DCQ, DCQ max, MDQ, Max daily, Max daily quantity, Max daily volume, Max DQ, Daily "
          "max quantity, Max daily take, Max hourly quantity (per hour), Hourly max (per hour), "
          "MHQ (per hour)", base="DCQ"),
@@ -83,6 +83,7 @@ TERMS = (
          "period, min and max. A blank is no limit.", "Period limit", dated=True),
     Term("Taken this period", Group.SWING, types.PART,
          "taken_this_period", "required when it matters",
-         "Of `Taken`, the part in the month or period now running.", "Taken this month"),
+         "The volume taken so far in the month or period now running; it is also part of `Taken`.",
+         "Taken this month"),
 )
 # fmt: on
