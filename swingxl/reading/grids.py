@@ -15,11 +15,12 @@ from swingxl.reading.scalars import looks_like_number
 from swingxl.reading.units import parse_unit
 
 _MISTYPED = re.compile(r"\W*\d|\W*[^\W\d]{1,4}\W*\d+\W*$")
+_ONE_CELL = (float, int, str, date, type(None))
 
 
 def trimmed(value: object) -> object:
     """One cell, a `Grid` of several, or None if every cell is blank."""
-    if isinstance(value, float | int | str | date) or value is None:
+    if isinstance(value, _ONE_CELL):
         return None if is_blank(value) else value
     rows = used_range(value)
     if not rows:

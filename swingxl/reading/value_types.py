@@ -201,10 +201,11 @@ def whole(counts: str = "", among: tuple[int, ...] = (), of: str = "", advice: s
 
     counted = counts.rpartition(" ")[2]
 
-    def read(cell: object, context: Context) -> int:
+    def read(cell: Any, context: Context) -> int:
         name = context.name
-        if type(cell) is int and context.unit is NO_UNIT and not among and abs(cell) <= 1e15:
-            return cell
+        is_bare = type(cell) in (int, float) and context.unit is NO_UNIT and not among
+        if is_bare and abs(cell) <= 1e15 and not cell % 1:  # the usual case, with less to do
+            return int(cell)
         if of and isinstance(cell, str):
             cell = restyled(re.sub(rf"(?i)(?<=\d) ?(swing )?({of})\b", "", cell), cell)
         ((number, unit, _),) = read_quantities([cell], [context])

@@ -47,7 +47,7 @@ def _period(cell: object, name: str) -> Period:
     return read_period(cell, name)
 
 
-def _is_gas_morning(cell: object) -> bool:
+def is_gas_morning(cell: object) -> bool:
     if isinstance(cell, datetime):
         return 60 * cell.hour + cell.minute in _GAS_MORNING
     if isinstance(cell, float):
@@ -68,7 +68,7 @@ def _read_day(cell: object, context: Context) -> date:
 
 def _read_last_day(cell: object, context: Context) -> date:
     end = _period(cell, context.name).end
-    return end - timedelta(days=1) if end.day == 1 and _is_gas_morning(cell) else end
+    return end - timedelta(days=1) if end.day == 1 and is_gas_morning(cell) else end
 
 
 @lru_cache(maxsize=1024)
@@ -98,7 +98,7 @@ def _read_period(value: object, context: Context) -> Several:
     periods = read_periods(cells, name)
     start, end = periods[0].start, periods[-1].end
     at_midnight = isinstance(cells[-1], str) and re.search(r"[ T]0?0:00", cells[-1])
-    if len(cells) == 2 and (_is_gas_morning(cells[1]) or (at_midnight and end.day == 1)):
+    if len(cells) == 2 and (is_gas_morning(cells[1]) or (at_midnight and end.day == 1)):
         end -= timedelta(days=1)
     return Several({"Start": start, "End": end})
 

@@ -21,6 +21,7 @@ from swingcore import (
 )
 from swingxl.cells import to_serial
 from swingxl.reading.terms.blocks import Terms
+from swingxl.reading.terms.days import is_gas_morning
 from swingxl.reading.terms.faults import placed
 from swingxl.reading.terms.index_warnings import UNIT_SLIP, index_warnings
 from swingxl.reading.terms.schedules import FAR
@@ -40,7 +41,7 @@ def term_warnings(written: Terms, terms: Mapping[str, Any], problem: Problem) ->
     for term in written.written.values():
         yield from (placed(remark, term.entry.place) for remark in term.remarks)
     yield from volume_warnings(written, terms, problem)
-    yield from _calendar(terms, problem)
+    yield from _calendar(written, terms, problem)
     for label, value in terms.items():
         if isinstance(value, Schedule) and label != "Vol shape":
             yield from _schedule(label, value, contract.start, contract.end)
@@ -54,12 +55,23 @@ def term_warnings(written: Terms, terms: Mapping[str, Any], problem: Problem) ->
     yield from _model(terms, problem)
 
 
-def _calendar(terms: Mapping[str, Any], problem: Problem) -> Iterator[str]:
+def _calendar(written: Terms, terms: Mapping[str, Any], problem: Problem) -> Iterator[str]:
     start, end = problem.contract.start, problem.contract.end
     if "End" in terms and start.day == end.day == 1 and end > start:
         yield (
             f"End is {end}, and that day is delivered; for whole months, enter the last day of "
             "the last one."
+        )
+    entry = written.written["End"].entry if "End" in written else None
+    if (
+        entry
+        and entry.label.name == "End"
+        and is_gas_morning(entry.cells)
+        and not is_month_end(end)
+    ):
+        yield (
+            f"End is the morning of {end}, and that day is delivered; if delivery stops then, "
+            "enter the day before."
         )
     # Excel stores a typed Jan-27 as the 27th of January in the year in which it was typed.
     years = [2000 + day.day - day.year for day in (start, end)]

@@ -113,6 +113,7 @@ def test_ordinary_terms_raise_no_warning(contract, model):
     [
         ({"Strike": 3300}, "same unit"),
         ({"End": "2028-03-01"}, "that day is delivered"),
+        ({"End": "2028-03-15 06:00"}, "the morning of 2028-03-15"),
         ({"Start": "2027-09-27", "End": "2027-11-28"}, "typed Sep-27 and Nov-28"),
         ({"End": None, "End (exclusive)": "2028-03-31"}, '"exclusive"'),
         ({"Total min": 85}, "far below Daily max"),
