@@ -26,7 +26,7 @@ blocks = [20.0, json.loads(sys.argv[1]), None]
 call("SWING_VALIDATE", [*blocks, "Paths", 200])
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 50 * 2**20, resource.RLIM_INFINITY))
-print(call("SWING_VALIDATE", [*blocks, "Days", 365, "Paths", 100000]).message)
+print(call("SWING_VALIDATE", [*blocks, "Paths", 1000000]).message)
 print(call("SWING_PRICE", blocks).value)
 """
 

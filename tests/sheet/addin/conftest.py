@@ -1,4 +1,7 @@
+from functools import cache
+
 import pytest
+from pyopenvba.interpreter import _runtime
 
 from support.excel import Excel
 from support.pywin32 import xlwings_server
@@ -11,6 +14,14 @@ from swingxl.functions import FUNCTIONS
 @pytest.fixture(scope="session", autouse=True)
 def xlwings_as_on_windows():
     return xlwings_server()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def modules_parsed_once():
+    """Parsing the add-in takes longer than most of these tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_runtime, "parse_module", cache(_runtime.parse_module))
+        yield
 
 
 @pytest.fixture(scope="session")

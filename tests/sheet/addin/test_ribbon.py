@@ -122,16 +122,19 @@ def test_explain_covers_calls_that_never_reach_python(excel):
 def test_new_pricer_opens_an_unsaved_template_whose_formulas_are_live(excel, monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     first = excel.workbook
+    # The model would otherwise calculate the workbook after each formula that is entered.
+    excel.application.vba_set("Calculation", -4135)
     assert excel.press("New pricer") == ""
+    excel.application.vba_set("Calculation", -4105)
     pricer = excel.workbook
     assert pricer is not first
     assert pricer.path == ""
-    assert {"SWING_PRICE", "SWING_SURFACE"} <= set(excel.dll.formulas)
     # The file's own values were calculated without Excel; the cells' went through the VBA.
     for sheet in openpyxl.load_workbook(tmp_path / "Swing pricer.xlsx", data_only=True):
         numbers = [c for row in sheet.iter_rows() for c in row if type(c.value) in (int, float)]
         shown = {c.coordinate: excel.get(c.coordinate, sheet.title) for c in numbers}
         assert shown == pytest.approx({c.coordinate: c.value for c in numbers}, rel=1e-9)
+    assert {"SWING_PRICE", "SWING_SURFACE"} <= set(excel.dll.formulas)
 
 
 def test_paste_as_values_freezes_results_and_formats_on_a_dated_sheet(excel):

@@ -58,6 +58,8 @@ def test_a_later_process_compiles_nothing_again():
         "    swingxl.SWING_PRICE(20, terms, {'Vol 2': 0.3, 'Mean reversion 2': 0.1})\n"
     )
     command, uncached = [sys.executable, "-c", code], os.environ | {"SWINGXL_DISK_MB": "0"}
-    for _ in range(2):
-        run = subprocess.run(command, env=uncached, capture_output=True, text=True, check=True)
-    assert COMPILING not in run.stdout
+    runs = (
+        subprocess.run(command, env=uncached, capture_output=True, text=True, check=True)
+        for _ in range(2)  # the first compiles if no other test has
+    )
+    assert any(COMPILING not in run.stdout for run in runs)
