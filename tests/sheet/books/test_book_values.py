@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from support.tables import by_name
 from support.term_cases import CAVERN, CURVE, MODEL, WINTER, sheet
 from swingcore.trees.cache import build_count, clear_trees
 from swingxl import SWING_BOOK, SWING_CHECK, SWING_DECOMPOSE, SWING_PRICE, InputError
@@ -18,7 +19,7 @@ def test_each_row_agrees_with_the_contract_on_its_own():
     assert header == ["Name", "Price", "Intrinsic", "Extrinsic", "Delta", "Vega", "Status"]
     for number, (contract, row) in enumerate(zip(contracts, rows, strict=True), start=1):
         terms = MODEL | contract
-        alone = {name: value for name, value, *_ in SWING_DECOMPOSE(CURVE, terms, None)}
+        alone = by_name(SWING_DECOMPOSE(CURVE, terms, None))
 
         def slope(label, at, step, terms=terms):
             up, down = (SWING_PRICE(CURVE, terms, None, label, at + h) for h in (step, -step))

@@ -6,14 +6,11 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from support.tables import by_name
 from swingxl import SWING_CHECK, SWING_GREEKS, SWING_NOMINATE, SWING_PRICE, InputError
 
 MODEL = {"Vol": 0.7, "Mean reversion": 4}
 START = date(2027, 1, 1)
-
-
-def value(rows, name):
-    return next(row[1] for row in rows if row[0] == name)
 
 
 def nominations(terms, days, running, curves):
@@ -22,7 +19,7 @@ def nominations(terms, days, running, curves):
     total, volumes = terms.pop(running, 0.0), []
     for day, curve in enumerate(curves):
         today = ("Valuation date", START + timedelta(day), running, total)
-        volumes.append(value(SWING_NOMINATE(curve, terms, MODEL, *today), "Volume"))
+        volumes.append(by_name(SWING_NOMINATE(curve, terms, MODEL, *today))["Volume"])
         total += volumes[-1]
     return volumes, total
 
@@ -83,13 +80,13 @@ def test_gamma_has_no_spike_where_todays_nomination_flips(strike):
     upper = np.log(20 / strike) / deviations + deviations / 2
     black = np.sum(norm.pdf(upper) / (20 * deviations))
     greeks = SWING_GREEKS(20, {"Days": 10, "Strike": strike, "Daily max": 1}, MODEL)
-    assert value(greeks, "Gamma") == pytest.approx(black, rel=0.01)
+    assert by_name(greeks)["Gamma"] == pytest.approx(black, rel=0.01)
 
 
 def test_gamma_does_not_read_rounding_at_a_vanishing_vol():
     terms = {"Days": 60, "Strike": 19, "Daily max": 6, "Total min": 100, "Total max": 200}
     greeks = SWING_GREEKS(20, terms, MODEL, "Vol", 1e-12)
-    assert value(greeks, "Gamma") == pytest.approx(0, abs=1e-3)
+    assert by_name(greeks)["Gamma"] == pytest.approx(0, abs=1e-3)
 
 
 def test_the_slope_in_a_total_is_local_where_daily_ranges_share_no_step():
@@ -97,4 +94,4 @@ def test_the_slope_in_a_total_is_local_where_daily_ranges_share_no_step():
     daily = [[START, 1], [START + timedelta(1), np.pi / 3]]
     terms = {"Days": 3, "Strike": 20, "Daily max": daily, "Total min": 1.9}
     greeks = SWING_GREEKS([[19], [18], [17]], terms, MODEL, "Vol", 0, "Valuation date", START)
-    assert value(greeks, "Total min") == pytest.approx(-2)
+    assert by_name(greeks)["Total min"] == pytest.approx(-2)

@@ -9,6 +9,7 @@ from datetime import date
 
 import pytest
 
+from support.tables import by_name
 from swingxl import SWING_DECOMPOSE, SWING_GREEKS, SWING_PRICE
 
 START, END = date(2027, 10, 1), date(2027, 12, 31)
@@ -63,7 +64,7 @@ CASES = {
 @pytest.mark.parametrize("name", CASES)
 def test_the_price_is_within_its_error_estimate_and_that_within_the_tolerance(name):
     terms, model, (price, scale) = CASES[name]
-    found = {row[0]: row[1] for row in SWING_DECOMPOSE(CURVE, QUARTER | terms, model)}
+    found = by_name(SWING_DECOMPOSE(CURVE, QUARTER | terms, model))
     assert abs(found["Price"] - price) <= found["Error estimate"] <= 1e-4 * scale
 
 
@@ -71,7 +72,7 @@ def test_the_price_is_within_its_error_estimate_and_that_within_the_tolerance(na
 def test_the_error_estimate_covers_the_tail_of_a_wide_spot(strike):
     terms = {"Start": date(2028, 10, 1), "Days": 45, "Strike": strike, "Daily max": 1}
     model = {"Valuation date": START, "Vol": 4.46, "Mean reversion": 10}
-    found = {row[0]: row[1] for row in SWING_DECOMPOSE(20, terms, model)}
+    found = by_name(SWING_DECOMPOSE(20, terms, model))
     assert abs(found["Price"] - found["Call strip"]) <= found["Error estimate"]
 
 

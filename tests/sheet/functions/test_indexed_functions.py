@@ -6,6 +6,7 @@ import pytest
 
 import swingxl as xl
 from support.indexed import GAS, MODEL, OIL, OIL_FORMULA, OIL_MODEL, SHORT, month, strip
+from support.tables import by_name
 
 PLAIN = SHORT | MODEL
 UNDER_WAY = PLAIN | {"Valuation date": date(2027, 10, 18), "Taken": 8000}
@@ -18,10 +19,6 @@ BANKS = {"Yearly min": 240_000, "Shortfall payment": 0.5, "Total min": None, "To
 YEAR_END = {"Start": date(2026, 11, 1), "Valuation date": date(2027, 9, 10), "Daily max": 400}
 YEAR_END |= {"Yearly min": 100_000, "Taken this year": 82_000, "Shortfall payment": 0.2}
 YEAR_END |= {"Make-up": "yes", "Index fixings": [[month(-1), 29.0], [month(0), 30.0]]}
-
-
-def rows(table):
-    return {row[0]: row[1] for row in table}
 
 
 def moved(curve, start, by):
@@ -80,7 +77,7 @@ def test_a_months_hedge_builds_up_as_its_index_fixes():
 
 def test_greeks_agree_with_bumps_under_a_collar():
     terms = PLAIN | COLLAR
-    greeks = rows(xl.SWING_GREEKS(GAS, terms, None))
+    greeks = by_name(xl.SWING_GREEKS(GAS, terms, None))
     for name, label, value, bump, unit in (
         ("Delta", "Curve shift", 0, 0.1, 1),
         ("Vega", "Vol", 0.9, 0.01, 0.01),
@@ -97,7 +94,7 @@ def test_theta_takes_todays_fixing_from_the_curve():
     fixings = [[month(0), 29.0], [month(1), (11 * 33.0 + 32.4) / 12]]
     later = {"Valuation date": terms["Valuation date"] + timedelta(1), "Index fixings": fixings}
     change = xl.SWING_PRICE(GAS, terms | later, None) - xl.SWING_PRICE(GAS, terms, None)
-    assert rows(xl.SWING_GREEKS(GAS, terms, None))["Theta"] == pytest.approx(change, rel=2e-2)
+    assert by_name(xl.SWING_GREEKS(GAS, terms, None))["Theta"] == pytest.approx(change, rel=2e-2)
 
 
 @pytest.mark.parametrize("terms", [PLAIN, PLAIN | {"Strike cap": 36}, ON_OIL | {"Right": "sell"}])
@@ -113,9 +110,9 @@ def test_no_adder_lifts_the_strike_past_its_cap():
 
 def test_with_no_limits_the_trigger_is_the_strike_as_it_stands():
     free = UNDER_WAY | {"Total min": None, "Total max": None, "Taken": None, "Strike": 0.25}
-    nomination = rows(xl.SWING_NOMINATE(GAS, free, None))
+    nomination = by_name(xl.SWING_NOMINATE(GAS, free, None))
     assert nomination["Volume"] == 1000 and nomination["Trigger price"] == pytest.approx(29.25)
-    triggers = rows(xl.SWING_TRIGGERS(GAS, free, None, [0]))
+    triggers = by_name(xl.SWING_TRIGGERS(GAS, free, None, [0]))
     assert triggers[date(2027, 10, 29)] == pytest.approx(29.25)
     for day in (1, 30):
         expected = 0.25 + (11 * 33.0 + 10 * 32.4) / 21
@@ -129,7 +126,7 @@ def test_the_swap_and_the_intrinsic_value_are_at_the_expected_strikes():
     assert (november["First fixing"], november["Last fixing"]) == (month(0), date(2027, 10, 29))
     assert november["Index"] == pytest.approx(32.4) and 29 < november["Strike"] < 31
     fixed = terms | {"Index": None, "Strike cap": None, "Strike": [[x[0], x[6]] for x in strikes]}
-    found, typed = (rows(xl.SWING_DECOMPOSE(GAS, x, None)) for x in (terms, fixed))
+    found, typed = (by_name(xl.SWING_DECOMPOSE(GAS, x, None)) for x in (terms, fixed))
     assert [found["Swap"], found["Intrinsic"]] == pytest.approx([typed["Swap"], typed["Intrinsic"]])
     options, scale = strip(GAS, terms | {"Daily max": 800})
     assert found["Call strip"] - found["Swap"] == pytest.approx(options, abs=1e-3 * scale)
@@ -138,7 +135,7 @@ def test_the_swap_and_the_intrinsic_value_are_at_the_expected_strikes():
 def test_the_estimate_covers_a_month_that_is_nominated_as_its_index_fixes():
     """The spread is then all in the last three days' moves, on a few of Hermite's nodes."""
     terms = PLAIN | {"Index": "first of month", "Nomination period": "month", "Notice": 1}
-    found = rows(xl.SWING_DECOMPOSE(GAS, terms, None))
+    found = by_name(xl.SWING_DECOMPOSE(GAS, terms, None))
     _, lower, error = xl.SWING_VALIDATE(GAS, terms, None, "Paths", 2500)[2]
     assert abs(found["Price"] - lower) < 0.01 * lower + 2 * error
     assert abs(found["Price"] - lower) < found["Error estimate"] < 0.03 * lower
@@ -160,6 +157,6 @@ def test_the_price_lies_between_close_bounds_from_the_true_averages(terms):
     terms = terms | {"Paths": 500}
     table = xl.SWING_VALIDATE(GAS, terms, None)
     (_, price, _), (_, lower, low_error), (_, upper, high_error) = table[1:4]
-    allowed = rows(xl.SWING_DECOMPOSE(GAS, terms, None))["Error estimate"]
+    allowed = by_name(xl.SWING_DECOMPOSE(GAS, terms, None))["Error estimate"]
     assert lower - 3 * low_error - allowed < price < upper + 3 * high_error + allowed
     assert upper - lower < 0.01 * price + 3 * high_error and max(allowed, low_error) < 0.01 * price

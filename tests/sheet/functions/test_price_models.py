@@ -20,6 +20,7 @@ from support.spikes import (
     spikes,
     storage_value,
 )
+from support.tables import by_name
 
 SPIKES = spikes(8, 0.3, 90)
 MODEL = {"Valuation date": "2027-09-21", "Vol": 0.9, "Mean reversion": 6}
@@ -36,10 +37,6 @@ MODELS = {
     "seasonal and long-term": {"Seasonal vol": 0.4, "Long-term vol": 0.3},
     "dated shape": SPIKES | {"Vol shape": [["2027-10-01", 0.8], ["2027-10-11", 1.4]]},
 }
-
-
-def by_name(rows):
-    return {name: value for name, value, *_ in rows}
 
 
 def fourier_strip(terms, first=10, days=20, strike=21.0, notice=0):

@@ -3,11 +3,8 @@
 import pytest
 
 from support.reference import CASES, GAS_YEAR_DELTAS, GAS_YEAR_GREEKS, ONE_FACTOR
+from support.tables import by_name
 from swingxl import SWING_CHECK, SWING_DECOMPOSE, SWING_DELTAS, SWING_GREEKS, SWING_PRICE
-
-
-def by_name(rows):
-    return {name: value for name, value, *_ in rows}
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from support.reference import GAS, GAS_MODEL, WINTER
+from support.tables import by_name
 from swingxl import SWING_BACKTEST, SWING_DECOMPOSE, SWING_STRATEGIES, InputError
 
 COLUMNS = ["Start", "End", "Spot", "Volume", "Cumulative"]
@@ -37,7 +38,7 @@ def test_rolling_intrinsic_on_a_winter_is_that_of_an_independent_simulation():
         "Optimal, hedged once",
         "Optimal, delta hedged",
     ]
-    parts = {row[0]: row[1] for row in SWING_DECOMPOSE(GAS, WINTER, GAS_MODEL)}
+    parts = by_name(SWING_DECOMPOSE(GAS, WINTER, GAS_MODEL))
     assert intrinsic[1:] == pytest.approx([parts["Intrinsic"], 0, 0, *[parts["Intrinsic"]] * 3])
     assert abs(rolling[1] - value) < 3 * math.hypot(doubt, rolling[2]) + 1e-3 * scale
     assert all(abs(row[1] - parts["Price"]) < 3 * row[2] < 0.009 * scale for row in optimal)
