@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
 from swingcore import anniversaries
-from swingcore.arrays import Days, Flags, Ints
+from swingcore.arrays import DAY, Days, Flags, Ints
 from swingxl.reading.request import Request
 
 _MONTHS = {"month": 1, "quarter": 3}
 _UNDATED_MONTH = 30
 
 
-@dataclass(frozen=True)
-class Bucket:
+class Bucket(NamedTuple):
     start: date | int
     end: date | int
     days: slice  # into the contract's remaining calendar days
@@ -28,15 +27,14 @@ def buckets(request: Request, days: Days, is_open: Flags) -> list[Bucket]:
     kept = np.unique(keys[is_open])
     firsts, stops = np.searchsorted(keys, kept), np.searchsorted(keys, kept, side="right")
     edges = [0, *firsts[1:].tolist(), len(days)]
+    ends = days[np.array([firsts, stops - 1])]
     if request.bucket == "quote" and request.quotes:
-        quotes = (request.quotes[key - 1] for key in kept.tolist())
-        labels = [(quote.start, quote.end) for quote in quotes]
-    else:
-        labels = list(zip(days[firsts].tolist(), days[stops - 1].tolist(), strict=True))
-    return [
-        Bucket(request.day_label(start), request.day_label(end), slice(*edges[row : row + 2]))
-        for row, (start, end) in enumerate(labels)
-    ]
+        quotes = np.array([(quote.start, quote.end) for quote in request.quotes], dtype=days.dtype)
+        ends = quotes[kept - 1].T
+    labels = (
+        ends if request.dated else (ends - np.datetime64(request.problem.contract.start)) // DAY
+    )
+    return list(map(Bucket, *labels.tolist(), map(slice, edges, edges[1:])))
 
 
 def _keys(request: Request, days: Days) -> Ints:
