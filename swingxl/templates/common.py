@@ -46,7 +46,7 @@ def model_inputs() -> list[Input]:
         Input("Rate", 0.03, s.FINE_PERCENT, "continuously compounded"),
         Input("Vol", 0.7, s.PERCENT, "of the spot, per year"),
         Input("Mean reversion", 4, s.DECIMAL, "per year"),
-        Input("Vol 2", None, s.PERCENT, "a second factor, which is slower"),
+        Input("Vol 2", None, s.PERCENT, "a second factor"),
         Input("Mean reversion 2", None, s.DECIMAL),
         Input("Correlation", None, s.DECIMAL, "between the two factors"),
         SPARE,
@@ -65,6 +65,15 @@ def headline(page: Page, title: str, subtitle: str, price: str = "") -> None:
     page.sheet.set_row(4, 34)
     page.put("B5", price or "=price", s.AMOUNT | s.FIGURE, "price" if price else "")
     page.status(f"C5:{page.last_column}5", "=check")
+
+
+def intrinsic_and_extrinsic(page: Page, workings: Workings, call: Calls, basis: str) -> None:
+    """Three rows of the decomposition, from F8. `basis` is the note beside the intrinsic value."""
+    workings.table("decomposition", call("DECOMPOSE"), [s.LEFT, s.DECIMAL, s.UNIT], header=False)
+    notes = {"Intrinsic": basis, "Extrinsic": "from volatility", "Error estimate": "of the price"}
+    for row, (label, note) in enumerate(notes.items(), 8):
+        value = f"=VLOOKUP(F{row},decomposition,2,FALSE)"
+        page.rows(f"F{row}", [(label, value, note)], [s.PLAIN, s.AMOUNT, s.UNIT])
 
 
 def forward_series(workings: Workings, call: Calls) -> Series:

@@ -86,18 +86,8 @@ def _front(page: Page, workings: Workings, forward: Series) -> None:
         s.UNIT | s.WRAP,
     )
 
-    workings.table("decomposition", _call("DECOMPOSE"), [s.LEFT, s.DECIMAL, s.UNIT], header=False)
     page.heading("F7:I7", "What the price is made of")
-    for row, (label, note) in enumerate(
-        (
-            ("Intrinsic", "at the expected strikes"),
-            ("Extrinsic", "from volatility"),
-            ("Error estimate", "of the price"),
-        ),
-        8,
-    ):
-        value = f"=VLOOKUP(F{row},decomposition,2,FALSE)"
-        page.rows(f"F{row}", [(label, value, note)], [s.PLAIN, s.AMOUNT, s.UNIT])
+    common.intrinsic_and_extrinsic(page, workings, _call, "at the expected strikes")
     fair = ("Fair adder", _call("FAIR_STRIKE"), "at which the price is 0")
     page.rows("F11", [fair], [s.PLAIN, s.PRICE, s.UNIT])
     page.heading("J7:M7", "Next nomination")

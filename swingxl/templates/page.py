@@ -185,10 +185,8 @@ class Page:
         self.highlight(area, f'=IF(ISNA({first}),TRUE,{first}="#N/A")', s.FAINT)
 
     def heat_map(self, area: str) -> None:
-        middle = {
-            "mid_type": "percent",
-            "mid_value": 50,
-        }  # the default, a percentile, fails on #N/A
+        # The default, a percentile, fails on #N/A.
+        middle = {"mid_type": "percent", "mid_value": 50}
         colours = {"min_color": "#F6C9A0", "mid_color": "#FAFAF5", "max_color": "#8FBCE3"}
         self.sheet.conditional_format(area, {"type": "3_color_scale", **middle, **colours})
         self.fade_gaps(area)

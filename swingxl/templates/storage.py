@@ -93,18 +93,8 @@ def _front(page: Page, workings: Workings, days: str) -> None:
     page.heading("B25:D25", "Model")
     page.inputs("B26", _MODEL, "model")
 
-    workings.table("decomposition", _call("DECOMPOSE"), [s.LEFT, s.DECIMAL, s.UNIT], header=False)
     page.heading("F7:H7", "What the price is made of")
-    for row, (label, note) in enumerate(
-        (
-            ("Intrinsic", "on today's curve"),
-            ("Extrinsic", "from volatility"),
-            ("Error estimate", "of the price"),
-        ),
-        8,
-    ):
-        value = f"=VLOOKUP(F{row},decomposition,2,FALSE)"
-        page.rows(f"F{row}", [(label, value, note)], [s.PLAIN, s.AMOUNT, s.UNIT])
+    common.intrinsic_and_extrinsic(page, workings, _call, "on today's curve")
     page.rows(
         "F11", [("Price per unit", "=price/fullest", "of capacity")], [s.PLAIN, s.PRICE, s.UNIT]
     )
