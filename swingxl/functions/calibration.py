@@ -56,8 +56,7 @@ def SWING_CALIBRATE(vols: object, model: object, *pairs: object) -> Table:
     and expired rows are ignored. After the terms come `Fit error` (root mean square, in vol),
     `Quotes used`, `At bound`, standard errors and a `Note`.
 
-    `Long-term vol`, `Seasonal vol` and spikes in `model` are allowed for. With `Fit` `exact`, the
-    result also has a dated `Vol shape` that reprices every quote.
+    See [Calibration](calibration.md).
     """
     terms = read_terms(model, pairs=pairs).as_dict()
     if "Valuation date" not in terms:
@@ -97,8 +96,7 @@ def SWING_ESTIMATE(history: object, *pairs: object) -> Table:
     `Observations`, `At bound`, standard errors and a `Note`.
 
     With `Spikes` `yes` it also fits `Spike rate`, `Spike size` and `Spike reversion`, or holds any
-    that is given. Without that, spikes are read as everyday volatility, which can inflate
-    extrinsic value several times over.
+    that is given. See [Calibration](calibration.md).
     """
     terms = read_terms(pairs=pairs).as_dict()
     with_spikes = _wants_spikes(terms)

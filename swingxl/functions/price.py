@@ -25,10 +25,14 @@ def SWING_DECOMPOSE(curve: object, contract: object, model: object, *pairs: obje
     `Normalized min`, `Normalized max`, `Intrinsic`, `Extrinsic`, `Call strip` and
     `Error estimate`. Price = Swap + Multiplier × Normalized price.
 
-    The swap is the daily minima, and the multiplier the largest daily range. The call strip is the
-    value without total or period limits, swap included. A row with no meaning, as for a storage,
-    is `#N/A` with the reason in place of its unit. With an `Index`, the swap and the intrinsic
-    value are at the expected strikes.
+    The swap is the daily minima, and the multiplier the largest daily range. The normalized
+    contract takes 0 to 1 a day, so its min and max are in days at the full range. Intrinsic is the
+    value of the best schedule on today's curve, and extrinsic the rest. The call strip is the value
+    without total or period limits, swap included. `Error estimate` is the likely size of the
+    numerical error, not of the model's.
+
+    A row with no meaning, as for a storage, is `#N/A` with the reason in place of its unit. With an
+    `Index`, the swap and the intrinsic value are at the expected strikes.
     """
     return decomposition_table(read_request(curve, contract, model, pairs).problem)
 

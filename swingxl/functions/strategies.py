@@ -40,9 +40,7 @@ def SWING_STRATEGIES(curve: object, contract: object, model: object, *pairs: obj
     A header `Name, Mean, Standard error, Deviation, P5, P50, P95`, then `Intrinsic`, `Rolling
     intrinsic`, `Optimal, unhedged`, `Optimal, hedged once` and `Optimal, delta hedged`. Hedges and
     their costs are included. `Rebalance` says when forwards are traded, and `Bid-ask` what that
-    costs. The standard error is that of the mean, which the hedges make far smaller than the
-    deviation suggests. It takes seconds; `Paths` and `Seed` set the paths.
-    See [Strategies](strategies.md).
+    costs. It takes seconds; `Paths` and `Seed` set the paths. See [Strategies](strategies.md).
     """
     request = read_request(curve, contract, model, pairs)
     trading = Trading(request.terms.get("Rebalance", "day"), request.terms.get("Bid-ask", 0.0))
