@@ -86,14 +86,10 @@ def read_rows(cells: object, what: str) -> tuple[Row, ...]:
 
 def _is_units(row: list[object], header: list[object]) -> bool:
     """Whether the cells under the terms' labels are units. That of `Unit` is a value."""
-    labels = [find_label(title) for title in header]
-    cells = [x for x, label in zip(row, labels, strict=True) if label and label.term]
-    measured = [
-        x
-        for x, label in zip(row, labels, strict=True)
-        if label and label.term and label.term.kind.units
-    ]
-    return holds_no_data(cells) and is_units_row(measured)
+    labelled = zip(row, map(find_label, header), strict=True)
+    cells = [(x, label.term) for x, label in labelled if label and label.term]
+    measured = [x for x, term in cells if term.kind.units]
+    return holds_no_data([x for x, _ in cells]) and is_units_row(measured)
 
 
 def _from_header(rows: Grid, what: str) -> Grid:

@@ -73,16 +73,17 @@ class Package:
             links.insert(links.root, tag(sheet.tag, entry))
         return part
 
-    def remove(self, part: str) -> None:
-        """Remove a part that the workbook's main part points to."""
-        del self._members[part.lower()]
-        types = self.document(_CONTENT_TYPES)
-        for entry in types.root.children:
-            if entry.get("PartName").lower() == f"/{part}".lower():
-                types.replace(entry, "")
-        for link, target in self.links(self.main):
-            if target == part:
-                self.document(_links_of(self.main)).replace(link, "")
+    def drop_calculation_chain(self) -> None:
+        """Excel rebuilds a missing one, but repairs a file in which it lists a plain cell."""
+        for part in self.related(self.main, "calcChain"):
+            del self._members[part.lower()]
+            types = self.document(_CONTENT_TYPES)
+            for entry in types.root.children:
+                if entry.get("PartName").lower() == f"/{part}".lower():
+                    types.replace(entry, "")
+            for link, target in self.links(self.main):
+                if target == part:
+                    self.document(_links_of(self.main)).replace(link, "")
 
     def saved(self) -> bytes:
         buffer = io.BytesIO()

@@ -35,9 +35,7 @@ def save_results(package: Package, book: Book, results: Sequence[Result]) -> Non
             lost_formulas |= writer.lost_formulas
     styles.save()
     if lost_formulas:
-        # Excel rebuilds a missing calculation chain, but repairs one that lists a plain cell.
-        for part in package.related(package.main, "calcChain"):
-            package.remove(part)
+        package.drop_calculation_chain()
 
 
 def _contents(results: Sequence[Result]) -> dict[int, dict[int, _Content]]:
@@ -71,7 +69,8 @@ class _SheetWriter:
                 self._edit_row(number, rows[number], contents[number])
                 continue
             cells = [
-                self._cell(number, c, None, None, new) for c, new in _in_order(contents[number])
+                self._cell(number, c, None, None, new)
+                for c, new in sorted(contents[number].items())
             ]
             if xml := "".join(cells):
                 row = tag(f"{self._prefix}row", {"r": number}, xml)
@@ -82,7 +81,7 @@ class _SheetWriter:
     def _edit_row(self, number: int, row: Element, contents: dict[int, _Content]) -> None:
         cells = dict(numbered_cells(row))
         existing = sorted(cells)
-        for column, content in _in_order(contents):
+        for column, content in sorted(contents.items()):
             old = cells.get(column)
             xml = self._cell(number, column, row, old, content)
             if old:
@@ -169,10 +168,6 @@ class _SheetWriter:
         elif widths:
             xml = tag(f"{self._prefix}cols", {}, "".join(widths.values()))
             self._document.insert(self._root, xml, self._data)
-
-
-def _in_order(contents: dict[int, _Content]) -> list[tuple[int, _Content]]:
-    return [(column, contents[column]) for column in sorted(contents)]
 
 
 def _following(elements: dict[int, Element], numbers: list[int], number: int) -> Element | None:

@@ -14,7 +14,5 @@ def values_only(content: bytes) -> bytes:
             if formula := cell.find("f"):
                 sheet.replace(formula, "")
                 sheet.set_attributes(cell, {k: v for k, v in cell.attributes.items() if k != "cm"})
-    # Excel repairs a file whose calculation chain lists a cell with no formula.
-    for part in package.related(package.main, "calcChain"):
-        package.remove(part)
+    package.drop_calculation_chain()
     return package.saved()

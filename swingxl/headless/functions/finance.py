@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from swingcore.arrays import Floats
 from swingxl.headless.functions.blocks import Block
 from swingxl.headless.functions.declaring import function
 from swingxl.headless.operators import divide, power
@@ -21,7 +21,6 @@ from swingxl.headless.values import (
     to_strict_number,
 )
 
-Floats = NDArray[np.float64]
 Values = Callable[[Floats], Floats]
 """From a column of log(1 + rate), a row of the flows' values on one date for each rate."""
 
