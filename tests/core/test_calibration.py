@@ -6,10 +6,10 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from support.factors import PAPER, pair
 from support.vols import TODAY, monthly_options, quadrature_vol
 from swingcore import Factor, InputError, Model
-from swingcore.calibration import Option, fit_vols, option_vols
-from swingcore.calibration.fitting import parameters
+from swingcore.calibration import Option, fit_vols, option_vols, parameters
 
 OPTIONS = monthly_options(30)
 SHAPE = (1.3, 1.2, 1.1, 0.9, 0.8, 0.8, 0.8, 0.8, 0.9, 1.0, 1.2, 1.3)
@@ -20,8 +20,7 @@ def one(vol, reversion, **options):
 
 
 def two(vol, reversion, vol_2, reversion_2, correlation):
-    factors = Factor(vol, reversion), Factor(vol_2, reversion_2)
-    return Model(factors, ((1, correlation), (correlation, 1)))
+    return pair((vol, reversion), (vol_2, reversion_2), correlation)
 
 
 def quotes(model, options=OPTIONS):
@@ -29,7 +28,6 @@ def quotes(model, options=OPTIONS):
 
 
 BLANK_TWO = two(0, 0, 0, 0, 0)
-PAPER = two(0.36, 0.21, 1.11, 5.4, -0.11)
 
 
 @pytest.mark.parametrize(

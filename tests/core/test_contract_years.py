@@ -6,10 +6,11 @@ from datetime import date
 import numpy as np
 import pytest
 
-from support.flat import MODEL, flat_swing, with_terms
+from support.flat import MODEL, flat_swing, with_market, with_terms
 from support.integer_programme import integer_value
-from support.random_agreements import CERTAIN, random_years
-from support.random_contracts import is_feasible
+from support.nominations import bounds_and_price
+from support.random_agreements import random_years
+from support.random_contracts import CERTAIN, is_feasible
 from swingcore import (
     InputError,
     PeriodLimit,
@@ -22,12 +23,12 @@ from swingcore import (
     fair_strike,
     greeks,
     price,
-    validate,
     warnings_of,
 )
 from swingcore.plan import year_layout
 from swingcore.plan.plan import make_plan
 from swingcore.results.error_estimate import lattice_error
+from swingcore.simulation.lsm import lsm_price
 
 TERMS = {"strike": 21.0, "yearly_min": 200.0, "yearly_max": 300.0}
 TWO_YEARS = flat_swing(731, 30, rate=0.05, settings=Settings(grid=16), **TERMS)
@@ -52,7 +53,7 @@ def test_a_short_last_year_is_pro_rata_with_every_day_open():
     terms = {"shortfall_payment": 0.3, "make_up": True, "carry_forward": True, "yearly_max": 290.0}
     problem = flat_swing(366 + 146, 60, CERTAIN, rate=0.05, yearly_min=200.0, **terms)
     forwards = 20 + 3 * np.cos(np.arange(512) / 70)
-    problem = replace(problem, market=replace(problem.market, forwards=forwards))
+    problem = with_market(problem, forwards=forwards)
     assert price(problem) == pytest.approx(integer_value(problem), abs=1e-5)
 
 
@@ -79,10 +80,13 @@ def test_paying_nothing_for_a_shortfall_is_having_no_minimum():
 
 @pytest.mark.parametrize("seed", range(2))
 def test_the_simulated_bounds_hold_the_price(seed):
-    found = validate(volatile(seed))
-    lower, upper, slack = found.lower, found.upper, 2e-3 * abs(found.tree)
-    assert lower.value - 4 * lower.standard_error - slack <= found.tree
-    assert found.tree <= upper.value + 4 * upper.standard_error + slack
+    low, high, value = bounds_and_price(volatile(seed))
+    assert low - 2e-3 * abs(value) <= value <= high + 2e-3 * abs(value)
+
+
+def test_longstaff_schwartz_is_near_the_price():
+    found, value = lsm_price(volatile(1)), price(volatile(1))
+    assert found.value == pytest.approx(value, abs=4 * found.standard_error + 0.01 * abs(value))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -99,8 +103,8 @@ def test_the_profile_and_the_greeks_agree_with_bumped_prices(seed):
         rows = tuple((day, strike + shift) for day, strike in swing.strike.rows)
         return with_terms(problem, strike=Schedule(rows))
 
-    delta = slope(lambda x: replace(problem, market=replace(market, forwards=market.forwards + x)))
-    rho = slope(lambda x: replace(problem, market=replace(market, rate=market.rate + x)))
+    delta = slope(lambda x: with_market(problem, forwards=market.forwards + x))
+    rho = slope(lambda x: with_market(problem, rate=market.rate + x))
     assert daily_profile(problem).cash.sum() == pytest.approx(price(problem), rel=1e-9)
     assert daily_deltas(problem).deltas.sum() == pytest.approx(delta, rel=1e-3)
     assert (found.strike, found.rho * 1e4) == pytest.approx((slope(struck), rho), rel=1e-3)
@@ -109,14 +113,15 @@ def test_the_profile_and_the_greeks_agree_with_bumped_prices(seed):
 @pytest.mark.parametrize("total", [None, 430.0])
 def test_the_error_estimate_covers_banks_that_are_interpolated(total, monkeypatch):
     terms = {"make_up": True, "make_up_limit": 23.0, "carry_forward": True, "total_max": total}
-    problem = replace(with_terms(PAID, **terms, carry_forward_limit=17.0), settings=Settings())
+    problem = with_terms(PAID, **terms, carry_forward_limit=17.0)
     monkeypatch.setattr(year_layout, "_MOST_POINTS", 1000)
     monkeypatch.setattr(year_layout, "_STATES", 1e8)
     exact = make_plan(problem)
     monkeypatch.setattr(year_layout, "_STATES", 1e4)
     coarse = make_plan(problem)
     assert exact.exact and not coarse.exact
-    assert 0 < abs(coarse.price() - exact.price()) <= lattice_error(coarse, coarse.price())
+    value = coarse.price()
+    assert 0 < abs(value - exact.price()) <= lattice_error(coarse, value)
 
 
 def test_the_fair_strike_also_sets_what_a_shortfall_pays():
@@ -125,13 +130,14 @@ def test_the_fair_strike_also_sets_what_a_shortfall_pays():
 
 
 def test_a_poor_year_is_paid_for_and_made_up_in_a_good_one():
-    problem = flat_swing(731, 30, CERTAIN, yearly_min=200.0, shortfall_payment=1.0, make_up=True)
+    terms = {"yearly_min": 20.0, "yearly_max": 36.0, "shortfall_payment": 1.0, "make_up": True}
+    problem = flat_swing(731, 30, CERTAIN, **terms)
     forwards = np.where(np.arange(731) < 365, 15.0, 30.0)
-    problem = replace(problem, market=replace(problem.market, forwards=forwards))
-    # The second year takes 366, and so can recover 166. The first takes the other 34.
+    problem = with_market(problem, forwards=forwards)
+    # The second year takes 36, and so can recover 16. The first takes the other 4.
     accounts = daily_profile(problem).accounts
-    assert accounts[[364, -1]] == pytest.approx(np.array([[166, 0, 166, 0], [0, 166, 0, 0]]))
-    assert decompose(problem).price == pytest.approx(366 * 10 - 34 * 5)
+    assert accounts[[364, -1]] == pytest.approx(np.array([[16, 0, 16, 0], [0, 16, 0, 0]]))
+    assert decompose(problem).price == pytest.approx(36 * 10 - 4 * 5)
 
 
 @pytest.mark.parametrize(
@@ -156,7 +162,7 @@ def test_terms_that_cannot_be_priced_are_named(terms, words):
 
 
 def test_a_later_year_needs_what_it_has_taken():
-    later = replace(TWO_YEARS, market=replace(TWO_YEARS.market, valuation_date=date(2028, 3, 1)))
+    later = with_market(TWO_YEARS, valuation_date=date(2028, 3, 1))
     with pytest.raises(InputError, match="Taken this year is missing"):
         check(later)
 

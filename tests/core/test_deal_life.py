@@ -10,8 +10,8 @@ from support.flat import MODEL, TODAY, flat_swing, with_market, with_terms
 from support.integer_programme import due_date
 from support.nominations import breaches, random_ratchets
 from support.oracles import days_left, discount, forwards, is_open, on
-from support.random_agreements import CERTAIN, random_nominations
-from support.random_contracts import is_feasible, random_storage, random_swing
+from support.random_agreements import random_nominations
+from support.random_contracts import CERTAIN, is_feasible, random_storage, random_swing
 from swingcore import (
     Fixing,
     Index,
@@ -51,10 +51,12 @@ def on_day(problem, today, volumes, shock=1.0):
 
 
 def lived(problem, shocks, slip=lambda volume: volume):
-    """Each day's problem, and the volumes of the whole life."""
+    """Each day's problem, and the volumes of the whole life. Most of the wait is skipped."""
     contract, volumes, seen = problem.contract, {}, []
     for n in range((contract.end - problem.market.valuation_date).days + 1):
         today = problem.market.valuation_date + timedelta(n)
+        if n and today < due_date(contract, contract.start) - timedelta(1):
+            continue
         seen.append(on_day(problem, today, volumes, next(shocks)))
         found = nominate(seen[-1])
         for first, last, volume in [(found.day, found.last_day, found.volume), *found.others]:
@@ -114,12 +116,13 @@ def test_with_no_volatility_cash_so_far_and_the_price_always_add_up_to_the_first
                 days_left(problem), forwards(problem), volumes, strict=False
             )
         }
+        first = price(problem)
         for later in seen:
             today = later.market.valuation_date
             so_far = sum(x for day, x in cash.items() if day < today)
             left = price(later) * discount(problem, today, is_delivery=False)
             so_far *= 1 if swing.right == "buy" else -1
-            assert so_far + left == pytest.approx(price(problem), abs=1e-6)
+            assert so_far + left == pytest.approx(first, abs=1e-6)
 
 
 @pytest.mark.parametrize("kind", ["swing", "storage", "ratchets"])
@@ -158,7 +161,7 @@ def under_way(past, **terms):
 def test_a_firm_limit_that_taken_has_put_out_of_reach_is_met_as_nearly_as_can_be(
     terms, value, words
 ):
-    problem = under_way(6, today=date(2027, 1, 20), **{"taken_this_period": None} | terms)
+    problem = under_way(6, today=date(2027, 1, 20), **terms)
     if "monthly_min" in terms:
         problem = flat_swing(40, -36, CERTAIN, strike=21.0, today=date(2027, 2, 25), **terms)
     assert price(problem) == pytest.approx(value)
@@ -197,7 +200,7 @@ def store(past=5, **terms):
         ({"inventory": 9}, 2 * 86, "Final inventory (0) will be exceeded by 1 on 2027-01-07"),
         (
             {"fill_targets": ((date(2027, 1, 5), 3.0),)},
-            -63 + 22 + 2 * 23 - 22 + 22,
+            -20 - 21 + 2 * 23,
             "Fill targets (3) will be missed by 1",
         ),
     ],

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from support.flat import MODEL, TODAY, flat_swing
+from support.flat import MODEL, TODAY, flat_swing, with_market
 from support.oracles import days_left, engine_chain, is_open, programme_value
 from support.random_contracts import random_storage, random_swing
 from swingcore import (
@@ -34,7 +34,7 @@ def forwards_of(problem):
 
 def with_spot(problem, spot):
     forwards = np.array([spot, *forwards_of(problem)[1:]])
-    return replace(problem, market=replace(problem.market, forwards=forwards))
+    return with_market(problem, forwards=forwards)
 
 
 def starting_today(draw, count):

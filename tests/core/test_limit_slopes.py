@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import pytest
 
-from support.lattices import QUARTER, price_on_even_steps, with_terms
+from support.flat import with_market, with_terms
+from support.lattices import QUARTER, price_on_even_steps
 from support.oracles import engine_chain, programme_value
 from support.random_contracts import is_feasible, random_swing
 from swingcore import Schedule, Settings, price
@@ -31,6 +33,7 @@ def test_monthly_limits_that_are_not_whole_days():
 
 
 def test_they_are_the_slopes_of_the_best_policy_on_a_tiny_tree():
+    @cache
     def best(problem):
         return programme_value(problem, engine_chain(problem))
 
@@ -49,7 +52,7 @@ def test_they_are_the_slopes_of_the_best_policy_on_a_tiny_tree():
 def test_a_wide_difference_is_near_the_exact_slope(monkeypatch, most):
     terms = {"monthly_min": 6200.0, "monthly_max": 24_600.0, "total_min": 60_200.0}
     problem = with_terms(QUARTER, end=date(2028, 1, 31), **terms, total_max=3 * most - 400)
-    problem = replace(problem, market=replace(problem.market, forwards=32.0))
+    problem = with_market(problem, forwards=32.0)
     problem = replace(problem, settings=Settings(grid=12))
     monkeypatch.setattr("swingcore.results.limit_slopes._Limit._exact", lambda *_: None)
     for term, slope in zip(TOTALS, slopes(problem), strict=True):
@@ -68,7 +71,7 @@ def test_counted_rights():
     terms = {"daily_min": 600.0, "daily_max": 1400.0, "daily_nominal": 1000.0, "swing_rights": 5}
     terms |= {"end": date(2027, 10, 14), "monthly_min": None, "monthly_max": None}
     problem = with_terms(QUARTER, **terms, total_min=13_200.0, total_max=14_800.0)
-    problem = replace(problem, market=replace(problem.market, forwards=32.0))
+    problem = with_market(problem, forwards=32.0)
     problem = replace(problem, settings=Settings(grid=20))
     for term, slope in zip(TOTALS, slopes(problem), strict=True):
         assert slope.value == pytest.approx(chord(price, problem, term, 10.0), rel=0.01)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from support.lattices import QUARTER, with_terms
+from support.flat import with_terms
+from support.lattices import QUARTER
 from support.paper import two_factors
 from swingcore import InputError, Settings, check, daily_deltas, daily_profile, greeks, triggers
 from swingcore.runtime.memory import MAX_MEMORY, claiming

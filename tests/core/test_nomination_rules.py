@@ -10,7 +10,9 @@ from scipy.special import ndtr
 
 from support.flat import MODEL, flat_swing, with_terms
 from support.integer_programme import integer_value
-from support.random_agreements import CERTAIN, random_nominations
+from support.nominations import bounds_and_price
+from support.random_agreements import random_nominations
+from support.random_contracts import CERTAIN
 from swingcore import (
     InputError,
     Market,
@@ -22,9 +24,9 @@ from swingcore import (
     daily_profile,
     nominate,
     price,
-    validate,
     warnings_of,
 )
+from swingcore.simulation.lsm import lsm_price
 
 KINDS = pytest.mark.parametrize("kind", ["swing", "rights", "storage"])
 
@@ -80,16 +82,23 @@ def test_a_right_for_every_day_is_no_limit():
 @pytest.mark.parametrize("seed", range(2))
 def test_the_simulated_bounds_hold_the_price(kind, seed):
     problem = random_nominations(seed, MODEL, kind=kind, days=24)
-    found = validate(replace(problem, settings=Settings(paths=1000)))
-    lower, upper, slack = found.lower, found.upper, 1e-3 * abs(found.tree) + 1e-6
-    assert lower.value - 4 * lower.standard_error - slack <= found.tree
-    assert found.tree <= upper.value + 4 * upper.standard_error + slack
+    low, high, value = bounds_and_price(replace(problem, settings=Settings(paths=1000)))
+    slack = 1e-3 * abs(value) + 1e-6
+    assert low - slack <= value <= high + slack
+
+
+@KINDS
+def test_longstaff_schwartz_is_near_the_price(kind):
+    problem = random_nominations(1, MODEL, kind=kind, days=24)
+    found, value = lsm_price(replace(problem, settings=Settings(paths=1000))), price(problem)
+    assert found.value == pytest.approx(value, abs=4 * found.standard_error + 0.01 * abs(value))
 
 
 @KINDS
 def test_the_days_of_a_period_share_their_volume_and_their_cash_is_the_price(kind):
     for seed in range(4):
         problem = random_nominations(seed, MODEL, kind=kind, days=24)
+        problem = replace(problem, settings=Settings(grid=16, paths=100))
         found = daily_profile(problem)
         periods = problem.contract.period_starts(found.days[found.is_open])
         changes = np.diff((found.rises - found.falls)[found.is_open])

@@ -6,7 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from support.lattices import QUARTER, price_on_even_steps, with_terms
+from support.flat import with_market, with_terms
+from support.lattices import QUARTER, price_on_even_steps
 from support.nominations import breaches
 from support.oracles import engine_chain, programme_value
 from support.random_contracts import VOLATILE
@@ -88,10 +89,7 @@ def test_with_no_reversion_the_corners_between_periods_are_kept():
 
 
 def test_deltas_pass_through_the_cuts():
-    up, down = (
-        price(replace(HALF_YEAR, market=replace(HALF_YEAR.market, forwards=32.0 + x)))
-        for x in (1e-6, -1e-6)
-    )
+    up, down = (price(with_market(HALF_YEAR, forwards=32.0 + x)) for x in (1e-6, -1e-6))
     assert daily_deltas(HALF_YEAR).deltas.sum() == pytest.approx((up - down) / 2e-6, rel=1e-5)
 
 

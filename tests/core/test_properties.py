@@ -90,7 +90,7 @@ def test_the_price_is_monotone_and_concave_in_the_limits():
 
 @pytest.mark.parametrize("seed", range(24))
 def test_a_surface_is_its_cells_priced_one_by_one(seed):
-    problem = random_swing(seed, 20, whole=seed % 4 > 0)
+    problem = replace(random_swing(seed, 20, whole=seed % 4 > 0), settings=Settings(grid=16))
     mins, maxes = np.random.default_rng(seed).uniform(0, 70, (2, 4)).round(seed % 3).tolist()
 
     def alone(least, most):

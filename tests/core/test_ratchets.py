@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from support.flat import with_terms
 from support.nominations import breaches, random_ratchets
 from support.oracles import certain_chain, is_open, ratchet_value
 from support.random_contracts import CERTAIN, is_feasible
@@ -62,7 +63,7 @@ def test_the_intrinsic_schedule_keeps_to_the_rates_as_written():
 def test_no_plan_on_a_grid_beats_the_intrinsic_schedule_and_a_fine_one_comes_close():
     for problem, deal in feasible_ratchets(range(1, 48, 2), 12):
         terms = {"capacity": 12.0, "inventory": 3.0, "final_inventory": 2.0, "min_inventory": 0.0}
-        problem = replace(problem, contract=replace(problem.contract, **terms))
+        problem = with_terms(problem, **terms)
         deal = make_deal(problem.contract, problem.market)
         coarse, fine = (ratchet_value(problem, certain_chain(problem), h) for h in (1 / 4, 1 / 32))
         assert fine - 1e-5 <= intrinsic_value(deal) <= fine + (fine - coarse) / 2 + 0.02

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from support.flat import flat_swing
+from support.flat import flat_swing, with_market, with_terms
 from support.oracles import days_left, is_open
 from support.random_contracts import is_feasible, random_storage, random_swing
 from swingcore import (
@@ -50,10 +50,6 @@ def plain(days=120, lead=30, **terms):
     return flat_swing(days, lead, today=TODAY, **usual | terms)
 
 
-def changed(problem, part, **changes):
-    return replace(problem, **{part: replace(getattr(problem, part), **changes)})
-
-
 @pytest.mark.parametrize(
     "problems",
     [
@@ -70,7 +66,7 @@ def test_deltas_are_what_bumping_each_forward_gives(problems):
         assert not found.deltas[~found.is_open].any()
         for direction in (np.ones(found.is_open.sum()), rng.normal(size=found.is_open.sum())):
             up, down = (
-                price(changed(problem, "market", forwards=problem.market.forwards + x * direction))
+                price(with_market(problem, forwards=problem.market.forwards + x * direction))
                 for x in (1e-7, -1e-7)
             )
             assert found.deltas[found.is_open] @ direction == pytest.approx(
@@ -187,8 +183,8 @@ def test_limit_greeks_say_which_side_of_a_kink_they_are_for():
     found, value = greeks(problem), price(problem)
     assert (found.total_min.side, found.total_max.side) == (-1, 1)
     lower, higher = (
-        changed(problem, "contract", total_min=99.0),
-        changed(problem, "contract", total_max=101.0),
+        with_terms(problem, total_min=99.0),
+        with_terms(problem, total_max=101.0),
     )
     assert found.total_min.value == pytest.approx(value - price(lower), rel=1e-6)
     assert found.total_max.value == pytest.approx(price(higher) - value, rel=1e-6)
@@ -218,7 +214,7 @@ def test_theta_under_way_is_tomorrows_price_with_todays_nomination_made():
                 later["taken_this_period"] = volume
         moved = Market(market.valuation_date + timedelta(1), market.forwards[1:], market.rate)
         try:
-            rolled = price(replace(changed(problem, "contract", **later), market=moved))
+            rolled = price(replace(with_terms(problem, **later), market=moved))
         except InputError:
             continue  # a monthly limit that could not bind today, and still cannot
         cash = daily_profile(problem).cash[0]
@@ -243,7 +239,7 @@ def test_on_the_last_day_nothing_is_left_to_decay():
 def test_at_the_fair_strike_the_price_is_the_premium(premium, terms):
     problem = plain(rate=0.03, **terms)
     strike = fair_strike(problem, premium)
-    assert price(changed(problem, "contract", strike=strike)) == pytest.approx(premium, abs=1e-6)
+    assert price(with_terms(problem, strike=strike)) == pytest.approx(premium, abs=1e-6)
 
 
 def test_the_fair_strike_of_a_swap_is_the_forward():

@@ -9,9 +9,8 @@ from itertools import groupby
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import lil_matrix
 
-from support.oracles import days_left, discount, forwards, is_open, on
+from support.oracles import days_left, discount, forwards, is_open, on, sparse_rows
 from swingcore import Storage
 
 
@@ -69,15 +68,14 @@ class Programme:
         return first
 
     def maximum(self, gain):
-        matrix = lil_matrix((len(self.rows) + 1, len(self.columns) + 1))
-        for row, value in enumerate([*(row[0] for row in self.rows), gain]):
-            for key, factor in value.terms.items():
-                matrix[row, -1 if key is None else key] = factor
+        constant, sums = len(self.columns), [*(row[0] for row in self.rows), gain]
+        rows = [{constant if k is None else k: x for k, x in s.terms.items()} for s in sums]
+        matrix = sparse_rows(rows, constant + 1)
         low, high, whole = np.array([*self.columns, (1, 1, False)], float).T
         limits = np.array([row[1:] for row in self.rows], float).reshape(-1, 2).T
         found = milp(
             -matrix[[-1]].toarray()[0],
-            constraints=LinearConstraint(matrix.tocsr()[:-1], *limits),
+            constraints=LinearConstraint(matrix[:-1], *limits),
             integrality=whole,
             bounds=Bounds(low, high),
             options={"mip_rel_gap": 0},

@@ -1,6 +1,5 @@
 """A quarter with awkward monthly limits, and prices on the plainest exact lattice."""
 
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -20,10 +19,6 @@ QUARTER = Problem(
     Market(date(2027, 9, 15), np.repeat([30.1, 32.4, 34.0], [31, 30, 31]), 0.03),
     Model((Factor(0.9, 6.0),)),
 )
-
-
-def with_terms(problem, **terms):
-    return replace(problem, contract=replace(problem.contract, **terms))
 
 
 def price_on_even_steps(problem, step):

@@ -28,6 +28,15 @@ def tree_walk(problem):
     return walk, volumes_of(trial.policy.deal, [walk], trial.bounds().follow([walk]))
 
 
+def bounds_and_price(problem):
+    """The lower and the upper bound, each four standard errors out, and the tree's price."""
+    trial = make_trial(problem)
+    bounds = trial.bounds()
+    lower, upper = trial.on_fresh_paths(bounds)[0], trial.in_hindsight(bounds)[0]
+    ends = lower.value - 4 * lower.standard_error, upper.value + 4 * upper.standard_error
+    return *ends, trial.priced.price()
+
+
 def lsm_walk(problem, study=None):
     study = study or make_study(problem)
     (block,) = blocks_of(study.dynamics, Stream.PRICING, 200, 200)

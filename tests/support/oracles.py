@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import lil_matrix
+from scipy.sparse import csr_matrix
 
 from swingcore import Schedule, Storage
 from swingcore.plan.plan import make_plan
@@ -74,6 +74,14 @@ def engine_chain(problem):
     return Chain(tree.marginals[0, : tree.sizes[0]], ratios, steps)
 
 
+def sparse_rows(rows, columns):
+    """The matrix of `rows`, each a dictionary of values by column."""
+    values = [value for row in rows for value in row.values()]
+    places = [column for row in rows for column in row]
+    starts = np.cumsum([0, *map(len, rows)])
+    return csr_matrix((values, places, starts), (len(rows), columns), float)
+
+
 class _Programme:
     def __init__(self):
         self.gains, self.bounds, self.rows = [], [], []
@@ -89,9 +97,7 @@ class _Programme:
                 self.rows.append(({i: sign * c for i, c in terms.items()}, sign * bound))
 
     def maximum(self):
-        matrix = lil_matrix((len(self.rows) + 1, len(self.gains)))
-        for row, (terms, _) in enumerate(self.rows):
-            matrix[row, list(terms)] = list(terms.values())
+        matrix = sparse_rows([*(terms for terms, _ in self.rows), {}], len(self.gains))
         limits = [bound for _, bound in self.rows] + [0]
         tight = {"dual_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9}
         found = linprog(-np.array(self.gains), matrix, limits, bounds=self.bounds, options=tight)
@@ -197,32 +203,29 @@ def ratchet_value(problem, chain, step, rounding=np.floor):
     storage, days, curve = problem.contract, days_left(problem), forwards(problem)
     lowest = round(min(0, *(on(storage.min_inventory, day) for day in days)) / step)
     levels = step * np.arange(lowest, round(storage.capacity / step) + 1)
-    left = (levels - storage.final_inventory)[:, None] * np.ones(len(chain.ratios[-1]))
-    worth = curve[-1] * chain.ratios[-1] if storage.final_value == "spot" else storage.final_value
-    worth = discount(problem, storage.end + timedelta(1), is_delivery=False) * (
-        0 if worth is None else worth
-    )
+    # Values are (nodes, levels).
+    left = np.ones((len(chain.ratios[-1]), 1)) * (levels - storage.final_inventory)
+    worth = storage.final_value or 0
+    if worth == "spot":
+        worth = curve[-1] * chain.ratios[-1][:, None]
+    worth = worth * discount(problem, storage.end + timedelta(1), is_delivery=False)
     is_final = (np.abs(left) if storage.final_value is None else -left) < 1e-9 * step
     values = np.where(is_final, left * worth, -1e18)
     for k, day in reversed(list(enumerate(days))):
-        values[levels < _inventory_bounds(storage, day)[0] - 1e-9 * step] = -1e18
-        later, spots = values @ chain.steps[k].T, curve[k] * chain.ratios[k]
-        up, down = (
-            rounding(np.round(rate_at(storage, side, day, levels) / step, 9))
-            for side in ("max_injection", "max_withdrawal")
-        )
+        values[:, levels < _inventory_bounds(storage, day)[0] - 1e-9 * step] = -1e18
+        later, spots = chain.steps[k] @ values, curve[k] * chain.ratios[k][:, None]
         values = later.copy()
-        for move in range(-int(down.max()), int(up.max()) + 1):
-            fuel, cost = (
-                (storage.injection_fuel, storage.injection_cost)
-                if move > 0
-                else (-storage.withdrawal_fuel, -storage.withdrawal_cost)
-            )
-            cash = -move * step * discount(problem, day) * (spots * (1 + fuel) + cost)
-            target = np.arange(len(levels)) + move
-            allowed = (-down <= move) & (move <= up) & (target >= 0) & (target < len(levels))
-            values[allowed] = np.maximum(values[allowed], cash + later[target[allowed]])
-    value = values[round(storage.inventory / step) - lowest] @ chain.opening
+        for side, sign, price in (
+            ("max_injection", 1, spots * (1 + storage.injection_fuel) + storage.injection_cost),
+            ("max_withdrawal", -1, spots * (1 - storage.withdrawal_fuel) - storage.withdrawal_cost),
+        ):
+            most = rounding(np.round(rate_at(storage, side, day, levels) / step, 9))
+            cost = sign * step * discount(problem, day) * price
+            for size in range(1, min(int(most.max()) + 1, len(levels))):
+                source, target = (slice(-size), slice(size, None))[::sign]
+                now, moved = values[:, source], later[:, target] - size * cost
+                np.maximum(now, moved, out=now, where=size <= most[source])
+    value = chain.opening @ values[:, round(storage.inventory / step) - lowest]
     return value if value > -1e15 else None
 
 

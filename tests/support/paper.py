@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+from support.factors import pair
 from swingcore import Factor, Market, Model, Problem, Settings, Swing
 
 TODAY = date(2001, 1, 1)
@@ -9,7 +10,7 @@ ONE_FACTOR = Model((Factor(0.7, 4.0),))
 
 
 def two_factors(first=(0.36, 0.21), second=(1.11, 5.4), correlation=-0.11):
-    return Model((Factor(*first), Factor(*second)), ((1.0, correlation), (correlation, 1.0)))
+    return pair(first, second, correlation)
 
 
 def year(strike=20.0, totals=(1302, 1896), model=ONE_FACTOR, *, days=364, lead=0, **settings):

@@ -7,9 +7,8 @@ import numpy as np
 
 from support.integer_programme import due_date, year_of
 from support.oracles import is_open
-from swingcore import Factor, Market, Model, Problem, Schedule, Storage, Swing
-
-CERTAIN = Model((Factor(0.0, 4.0),))
+from support.random_contracts import CERTAIN
+from swingcore import Market, Problem, Schedule, Storage, Swing
 
 
 class _Draws:

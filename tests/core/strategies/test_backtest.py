@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support.flat import with_market, with_model, with_terms
 from support.nominations import breaches, feasible_problems, flat_swing, random_ratchets
 from support.oracles import programme_value
 from support.random_contracts import random_storage, random_swing
@@ -19,9 +20,7 @@ SPIKES = {"spike_rate": 9, "spike_size": 0.3, "spike_reversion": 90}
 
 
 def swing(factors=ONE, model=None, **terms):
-    problem = flat_swing(factors, days=16, lead=5)
-    contract = replace(problem.contract, **terms)
-    return replace(problem, contract=contract, model=replace(problem.model, **model or {}))
+    return with_model(with_terms(flat_swing(factors, days=16, lead=5), **terms), **model or {})
 
 
 def history(problem, seed):
@@ -68,7 +67,7 @@ def test_hindsight_is_the_linear_programme_on_the_spots_and_nominations_keep_lim
         days, spots = history(problem, seed)
         is_open = problem.contract.is_open(days) & (days >= np.datetime64(problem.contract.start))
         found = backtest(problem, days[is_open], spots[is_open])
-        known = replace(problem, market=replace(problem.market, forwards=spots[is_open]))
+        known = with_market(problem, forwards=spots[is_open])
         assert found.hindsight.sum() == pytest.approx(programme_value(known))
         assert breaches(problem, found.volumes[:, None]) == []
 
@@ -76,7 +75,7 @@ def test_hindsight_is_the_linear_programme_on_the_spots_and_nominations_keep_lim
 @pytest.mark.parametrize("terms", [{}, {"nomination_period": "week", "notice": 1}])
 def test_on_simulated_histories_the_mean_is_the_price(terms):
     problem = flat_swing([(1.5, 30)], days=6, lead=4, grid=24)
-    problem = replace(problem, contract=replace(problem.contract, **terms))
+    problem = with_terms(problem, **terms)
     days, rng, fade = history(problem, 0)[0], np.random.default_rng(5), np.exp(-30 / 365)
     variances = 1.5**2 * (1 - fade ** (2 * np.arange(len(days)))) / 60
     logs = np.zeros((len(days), 120))

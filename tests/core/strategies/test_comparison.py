@@ -6,6 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
+from support.flat import with_model, with_terms
 from support.nominations import feasible_problems, flat_swing, random_ratchets
 from support.oracles import programme_value
 from support.random_contracts import CERTAIN, random_storage, random_swing
@@ -20,24 +21,23 @@ PATHS = 1024
 
 def swing(factors=ONE, model=None, **terms):
     problem = flat_swing(factors, days=24, lead=6, paths=PATHS)
-    contract = replace(problem.contract, daily_min=1.0, **terms)
-    return replace(problem, contract=contract, model=replace(problem.model, **model or {}))
+    return with_model(with_terms(problem, daily_min=1.0, **terms), **model or {})
 
 
 def storage(make, **terms):
     problem = feasible_problems(make, 1, 24, paths=PATHS)[0]
-    return replace(problem, contract=replace(problem.contract, **terms))
+    return with_terms(problem, **terms)
 
 
 def indexed():
     """February's strike fixes at the end of January, and has a cap."""
     dates = {"start": date(2027, 2, 1), "end": date(2027, 2, 24)}
     index = Index("first of month", cap=21.0)
-    return {"contract": swing(strike=0.1, index=index, **dates).contract}
+    return swing(strike=0.1, index=index, **dates)
 
 
 CASES = {
-    "swing": lambda: swing(),
+    "swing": swing,
     "seller, two factors": lambda: swing(TWO, right="sell"),
     "monthly limits": lambda: swing(monthly_max=61.3, total_min=50.0),
     "penalty on the spot": lambda: swing(shortfall_penalty=0.02, penalty_basis="spot"),
@@ -46,7 +46,7 @@ CASES = {
     "shortfall payment": lambda: swing(yearly_min=1500.0, shortfall_payment=0.03, total_min=None),
     "spikes": lambda: swing(model={"spike_rate": 9, "spike_size": 0.1, "spike_reversion": 60}),
     "seasonal": lambda: swing(model={"long_term_vol": 0.3, "seasonal_vol": 0.4}),
-    "index": lambda: replace(swing(), **indexed()),
+    "index": indexed,
     "storage": lambda: storage(random_storage, final_value="spot"),
     "ratchets": lambda: storage(random_ratchets),
 }

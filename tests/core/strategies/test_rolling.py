@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
+from support.flat import with_market, with_terms
 from support.nominations import breaches, feasible_problems, flat_swing, random_ratchets
 from support.oracles import programme_value
 from support.random_contracts import random_storage, random_swing
@@ -34,7 +35,7 @@ def shocks(deal, seed, size=0.1):
 
 def on_curve(problem, deal, ratios):
     forwards = (deal.forwards * ratios[:-1])[deal.is_open]
-    return replace(problem, market=replace(problem.market, forwards=forwards))
+    return with_market(problem, forwards=forwards)
 
 
 def worth_of_best(deal, intrinsic, rolling, ratios):
@@ -104,7 +105,7 @@ def test_rolled_schedules_keep_every_firm_limit(make, count):
 )
 def test_rights_periods_and_years_roll_to_their_own_intrinsic_value(terms):
     problem = flat_swing(ONE, days=12, lead=9)
-    problem = replace(problem, contract=replace(problem.contract, **terms))
+    problem = with_terms(problem, **terms)
     deal, intrinsic, rolling = start(problem)
     ratios = shocks(deal, 4)
     rolling.rebalance(0, Prices(ratios), 0.0)
@@ -148,6 +149,6 @@ def test_banks_beside_monthly_limits_are_refused_by_name():
     problem = flat_swing(ONE, free=True)
     terms = {"yearly_min": 1501.7, "shortfall_payment": 1.0, "make_up": True, "monthly_max": 160.3}
     dates = {"start": date(2027, 2, 1), "end": date(2028, 3, 31)}
-    problem = replace(problem, contract=replace(problem.contract, **terms, **dates))
+    problem = with_terms(problem, **terms, **dates)
     with pytest.raises(InputError, match=r"Rolling intrinsic .* Make-up .* Monthly limits"):
         start(problem)

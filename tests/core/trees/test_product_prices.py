@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from support.factors import PAPER, TODAY, black_strip, model, pair, swing
+from support.flat import with_market
 from support.reference import CASES
 from swingcore import InputError, Settings, Storage, check, daily_deltas, decompose, price, tree_key
 from swingcore.simulation.validation import validate
@@ -140,10 +141,7 @@ def test_wider_limits_never_lower_the_price(name):
 
 def test_deltas_count_the_negative_weights_too():
     problem = swing(MORE_STATES["a curvature"], 40, totals=(10, 25), grid=500)
-    up, down = (
-        price(replace(problem, market=replace(problem.market, forwards=20 + bump)))
-        for bump in (1e-7, -1e-7)
-    )
+    up, down = (price(with_market(problem, forwards=20 + bump)) for bump in (1e-7, -1e-7))
     assert daily_deltas(problem).deltas.sum() == pytest.approx((up - down) / 2e-7, rel=1e-6)
 
 
