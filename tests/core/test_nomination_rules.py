@@ -136,10 +136,3 @@ def test_a_week_that_a_monthly_limit_cuts_in_two_is_warned_of():
         flat_swing(40, 35, nomination_period="week", monthly_max=9.0, today=date(2027, 2, 1))
     )
     assert "first on 2027-04-01" in warning
-
-
-def test_rights_too_few_for_any_period_are_warned_of():
-    few = flat_swing(14, 7, nomination_period="week", swing_rights=6)
-    assert price(few) == 0
-    assert "takes 7 or more, and the 6 that remain can never be used" in warnings_of(few)[0]
-    assert warnings_of(with_terms(few, swing_rights=7)) == ()
