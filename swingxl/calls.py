@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-import threading
-from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from swingcore import InputError, SharedPasses
+from swingcore.cache import Recent
 from swingxl.cells import CellError, Table, date_system
 from swingxl.declarations import Function
 from swingxl.functions import FUNCTIONS
@@ -31,34 +30,8 @@ class Outcome:
         return cells + _CELLS_PER_ENTRY
 
 
-class _Memo:
-    """The most recently used outcomes, up to `MEMO_CELLS` cells."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._outcomes: OrderedDict[bytes, Outcome] = OrderedDict()
-        self._size = 0
-
-    def get(self, key: bytes) -> Outcome | None:
-        with self._lock:
-            if key in self._outcomes:
-                self._outcomes.move_to_end(key)
-            return self._outcomes.get(key)
-
-    def put(self, key: bytes, outcome: Outcome) -> None:
-        with self._lock:
-            if self._outcomes.setdefault(key, outcome) is outcome:
-                self._size += outcome.size
-            while self._size > MEMO_CELLS:
-                self._size -= self._outcomes.popitem(last=False)[1].size
-
-    def clear(self) -> None:
-        with self._lock:
-            self._outcomes.clear()
-            self._size = 0
-
-
-_memo, _passes = _Memo(), SharedPasses()
+_memo: Recent[bytes, Outcome] = Recent(MEMO_CELLS, lambda outcome: outcome.size)
+_passes = SharedPasses()
 
 
 def forget_results() -> None:
@@ -70,7 +43,7 @@ def call(name: str, arguments: Sequence[object], *, date1904: bool = False) -> O
     """Evaluate one formula. Each argument is a cell value or a list of rows; None if omitted."""
     function = FUNCTIONS[name]
     key = hashlib.blake2b(ascii((name, date1904, list(arguments))).encode()).digest()
-    if (known := _memo.get(key)) is not None:
+    if (known := _memo.find(key)) is not None:
         return known
     faults = reported_count()
     try:
@@ -82,7 +55,7 @@ def call(name: str, arguments: Sequence[object], *, date1904: bool = False) -> O
         outcome = _failure(name, report_unexpected(error, name))
     # A fault, even in one row of a book, is not remembered: a shortage of memory may pass.
     if function.memoize and reported_count() == faults:
-        _memo.put(key, outcome)
+        _memo.keep(key, outcome)
     return outcome
 
 

@@ -1,9 +1,10 @@
-"""The trees that are kept, in memory and on disk, as a caller sees them."""
+"""What is kept, in memory and on disk, as a caller sees it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+from swingcore.runtime.recent import Recent
 from swingcore.trees import disk
 from swingcore.trees.cache import TreeInfo, build_count, cached_trees, clear_trees
 from swingcore.trees.disk import Stored, cache_folder, disk_budget, stored
@@ -12,6 +13,7 @@ from swingcore.trees.voronoi.lloyd import QuantizerRecipe
 from swingcore.trees.voronoi.recipe import VoronoiRecipe
 
 __all__ = [
+    "Recent",
     "Stored",
     "TreeInfo",
     "build_count",

@@ -24,10 +24,10 @@ from swingcore import (
 )
 from swingcore.plan.plan import make_plan
 from swingcore.results.error_estimate import lattice_error
+from swingcore.runtime.recent import Recent
 from swingcore.simulation.paths import Dynamics, Stream, blocks_of
 from swingcore.simulation.policy import follow_policy
 from swingcore.simulation.walk import Walk
-from swingcore.volume.recent import Recent
 
 YEARS = [(date(year, 10, 1), date(year + 1, 9, 30)) for year in range(2027, 2032)]
 

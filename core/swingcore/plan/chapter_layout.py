@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
@@ -11,19 +12,25 @@ from swingcore.deal.deal import Deal
 from swingcore.plan.carried import lay_out_carried
 from swingcore.plan.intrinsic import intrinsic_levels
 from swingcore.process.gaussian import Process
+from swingcore.runtime.recent import Recent
 from swingcore.volume.band import Band, band_of
 from swingcore.volume.building import Part, build_lattices
 from swingcore.volume.chapters import Chapter, Chapters
 from swingcore.volume.limits import rise_range
-from swingcore.volume.recent import Recent
 from swingcore.volume.spacing import Spacing
 from swingcore.volume.spacing_choice import choose_spacing, quietness
 
 _SEASON = 90  # days
 _LITTLE_FADING = 0.06  # of the log spot's deviation, what a forward a season on does not share
+_KEY_BYTES = 20_000  # about what the limits in a key hold
 
-_spacings: Recent[tuple[Band, Spacing]] = Recent(2**22, lambda found: 8 * found[0].low.nbytes)
-_lattices: Recent[list[Part]] = Recent(2**26, lambda parts: sum(x.lattice.nbytes for x in parts))
+# Most prices that follow one another have the same limits.
+_spacings: Recent[Hashable, tuple[Band, Spacing]] = Recent(
+    2**22, lambda found: _KEY_BYTES + 8 * found[0].low.nbytes
+)
+_lattices: Recent[Hashable, list[Part]] = Recent(
+    2**26, lambda parts: _KEY_BYTES + sum(part.lattice.nbytes for part in parts)
+)
 
 
 def lay_out(deal: Deal, process: Process, *, closed: bool, refine: float, costly: bool) -> Chapters:

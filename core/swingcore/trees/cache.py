@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import threading
 import time
-from collections import OrderedDict
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
 
 from swingcore.runtime.cancelling import Cancelled, checkpoint
+from swingcore.runtime.recent import Recent
 from swingcore.trees import disk
 from swingcore.trees.recipe import CertainRecipe, Recipe
 from swingcore.trees.tree import Tree
@@ -39,7 +39,7 @@ class _Entry:
 
 
 _lock = threading.Lock()
-_entries: OrderedDict[Recipe, _Entry] = OrderedDict()
+_entries: Recent[Recipe, _Entry] = Recent(0, lambda entry: entry.nbytes)
 _building: dict[Recipe, Future[Tree]] = {}
 _builds = 0
 
@@ -54,8 +54,7 @@ def tree_for(recipe: Recipe) -> Tree:
     if isinstance(recipe, CertainRecipe):
         return recipe.build()
     with _lock:
-        if (entry := _entries.get(recipe)) is not None:
-            _entries.move_to_end(recipe)
+        if (entry := _entries.find(recipe)) is not None:
             entry.uses += 1
             return entry.tree
         waiting = _building.get(recipe)
@@ -85,7 +84,7 @@ def _built_by_another(recipe: Recipe, promise: Future[Tree]) -> Tree:
         return tree_for(recipe)
     tree = promise.result()
     with _lock:
-        if (entry := _entries.get(recipe)) is not None:
+        if (entry := _entries.find(recipe)) is not None:
             entry.uses += 1
     return tree
 
@@ -95,20 +94,17 @@ def _build_and_keep(recipe: Recipe) -> Tree:
     start = time.perf_counter()
     loaded = disk.load(recipe)
     tree = loaded or (disk.build(recipe) if recipe.is_filed else recipe.build())
+    entry = _Entry(tree, tree.nbytes, time.perf_counter() - start)
     with _lock:
         _builds += loaded is None
-        _entries[recipe] = _Entry(tree, tree.nbytes, time.perf_counter() - start)
-        held, budget = sum(entry.nbytes for entry in _entries.values()), memory_budget()
         # The newest stays even if it is over the budget alone, or every call would rebuild it.
-        while held > budget and len(_entries) > 1:
-            held -= _entries.popitem(last=False)[1].nbytes
+        _entries.budget = max(memory_budget(), entry.nbytes)
+        _entries.keep(recipe, entry)
     return tree
 
 
 def cached_trees() -> list[TreeInfo]:
     """The trees in memory, the most recently used first."""
-    with _lock:
-        held = list(reversed(_entries.items()))
     return [
         TreeInfo(
             method=recipe.method,
@@ -120,14 +116,13 @@ def cached_trees() -> list[TreeInfo]:
             seconds=entry.seconds,
             uses=entry.uses,
         )
-        for recipe, entry in held
+        for recipe, entry in _entries.items()
     ]
 
 
 def clear_trees() -> None:
     """Forget every tree and grid, in memory and on disk."""
-    with _lock:
-        _entries.clear()
+    _entries.clear()
     forget_quantizers()
     disk.clear()
 

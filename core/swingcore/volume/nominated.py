@@ -23,9 +23,10 @@ def nominated_volumes(
         return volumes
     chosen = days[has_choice]
     if contract.nominated is None:
+        due = f"each day from {chosen[0]} to {chosen[-1]}" if len(chosen) > 1 else chosen[0]
         raise InputError(
-            f"Nominated is missing; the days from {chosen[0]} to {chosen[-1]} had to be nominated "
-            "before the Valuation date, so enter their daily volume."
+            f"Nominated is missing; {due} had to be nominated before the Valuation date, so enter "
+            "its volume."
         )
     volumes[has_choice] = on_days(contract.nominated, chosen, "Nominated")
     for day in np.flatnonzero((volumes < low - tolerance) | (volumes > high + tolerance))[:1]:
