@@ -124,7 +124,7 @@ def test_one_volume_for_a_week_keeps_to_the_ratchet_of_its_last_day():
 
 def test_days_that_were_due_need_their_nomination():
     due = flat_swing(9, 0, notice=1)
-    with pytest.raises(InputError, match="Nominated is missing; .*2027-01-04"):
+    with pytest.raises(InputError, match="Nominated is missing; 2027-01-04 had to be"):
         check(due)
     with pytest.raises(InputError, match=r"Nominated \(2\) is outside the limits"):
         check(with_terms(due, nominated=2.0))

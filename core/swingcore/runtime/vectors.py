@@ -143,6 +143,18 @@ def lane_sum(_: Any, value: Any) -> Any:
     return types.float64(_vector), emit
 
 
+@_operation
+def lagged(_: Any, before: Any, value: Any) -> Any:
+    """The last of `before`, and then the first seven of `value`."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.shuffle_vector(
+            *args, ir.Constant(_WORDS, [*range(WIDTH - 1, 2 * WIDTH - 1)])
+        )
+
+    return _vector(_vector, _vector), emit
+
+
 @inlined
 def between(below: Any, above: Any, share: float) -> Any:
     """`share` of the way from `below` to `above`."""
@@ -161,3 +173,8 @@ def _selection(comparison: str) -> Callable[..., Any]:
 
 where_greater = _selection(">")
 where_equal = _selection("==")
+
+
+@inlined
+def larger(a: Any, b: Any) -> Any:
+    return where_greater(a, b, a, b)

@@ -16,6 +16,7 @@ from swingcore.runtime.vectors import (
     aligned_zeros,
     between,
     fma,
+    larger,
     load,
     splat,
     store,
@@ -91,5 +92,5 @@ def decide(
                 gain = load(gains, falls * (volume < 0) + tile * TILE + path)
                 worth, outcome = fma(splat(volume), gain, worth), fma(splat(volume), gain, outcome)
                 earned = where_greater(worth, best, outcome, earned)
-                best = where_greater(worth, best, worth, best)
+                best = larger(worth, best)
             store(out, state * TILE + path, earned)

@@ -24,7 +24,8 @@ from swingcore.simulation.position import Reading
 from swingcore.simulation.surprises import Surface, surface_of
 from swingcore.trees.outer import mix
 from swingcore.trees.spike_axis import read_at
-from swingcore.trees.spikes import SpikedTree, paired
+from swingcore.trees.spikes import SpikedTree
+from swingcore.trees.tree import paired
 
 
 @dataclass(frozen=True, eq=False)

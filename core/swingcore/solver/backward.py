@@ -20,8 +20,9 @@ from swingcore.arrays import Floats, Ints
 from swingcore.runtime.threads import parallel_map
 from swingcore.runtime.vectors import aligned_zeros
 from swingcore.solver.blocks import Run, runs_of
-from swingcore.solver.deciding import NO_CHOICES, Choices, Steps, decide_block
+from swingcore.solver.deciding import decide_block
 from swingcore.solver.settling import settle
+from swingcore.solver.steps import NO_CHOICES, Choices, Steps
 from swingcore.trees.links import SPARE_STATES, Links, expect
 from swingcore.trees.tree import Tree
 from swingcore.volume.chapters import Chapter, Chapters

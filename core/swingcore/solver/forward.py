@@ -23,12 +23,13 @@ from swingcore.runtime.vectors import (
     where_greater,
 )
 from swingcore.solver.backward import Induction
-from swingcore.solver.deciding import Choices, Steps, listed_range, workspace
+from swingcore.solver.ladder import move_rungs, rungs_of
 from swingcore.solver.settling import pass_on
+from swingcore.solver.steps import Choices, Day, Steps, listed_range, workspace
 from swingcore.trees.links import Links, spread
 from swingcore.volume.chapters import Chapter
 from swingcore.volume.lattice import Lattice
-from swingcore.volume.moves import Moves, moves_between
+from swingcore.volume.moves import Moves, ladder_rung, moves_between
 
 RECORDED_CELLS = 200_000_000  # choices held at once, at two bytes each
 _NEGLIGIBLE = 1e-30  # less probability is dropped, before it turns denormal
@@ -125,8 +126,10 @@ def _carry_block(
     for place in range(len(cone) - 1):
         day, (low, high), (reached, beyond) = first + place, cone[place], cone[place + 1]
         date, now = steps.dates[steps.first + day], starts[day + 1] - starts[day]
-        listed, stop = listed_range(low, high, now)
-        moves, flow = moves_between(lattice, day, listed, stop), flows.ravel()[place * stride :]
+        rung, (listed, stop) = ladder_rung(lattice, day), listed_range(low, high, now)
+        if rung < -1:
+            moves = moves_between(lattice, day, listed, stop)
+        today = Day(flows.ravel()[place * stride :], falls, steps.sizes[date], stride, steps.tie)
         for at in range(0, (beyond - reached) * stride, WIDTH):
             store(moved, at, splat(0.0))
         for copy in range(low // now, (high - 1) // now + 1):
@@ -134,8 +137,14 @@ def _carry_block(
             row = (copy * now + begin - low) * stride
             chosen = choices[((starts[day] - starts[first]) * copies + low) * stride + row :]
             shift = copy * (starts[day + 2] - starts[day + 1]) - reached
-            layout = (begin - listed, end - listed, shift, steps.sizes[date], stride, falls)
-            _move(moves, layout, chosen, source[row:], moved, flow, chances[counted:])
+            if rung < -1:
+                _move(
+                    moves, begin - listed, end - listed, shift, today, chosen, source[row:], moved
+                )
+            else:
+                rungs = rungs_of(lattice, day, rung + begin, rung + end, shift)
+                move_rungs(rungs, today, chosen, source[row:], moved)
+        _tally(moved, today.nodes, stride, chances[counted : counted + beyond - reached])
         counted += beyond - reached
         if steps.dates[steps.first + day + 1] > date:
             spread(links, date, moved, beyond - reached, stride, mass)
@@ -149,34 +158,44 @@ def _carry_block(
 @kernel
 def _move(
     moves: Moves,
-    layout: tuple[int, int, int, int, int, int],
+    begin: int,
+    end: int,
+    shift: int,
+    today: Day,
     choices: Choices,
     mass: Floats,
     moved: Floats,
-    flow: Floats,
-    chances: Floats,
 ) -> None:
     """Send each state's mass where its choice leads, and add up the change at each node."""
     starts, targets, shares, volumes = moves
-    begin, end, shift, nodes, stride, falls = layout
+    flow, falls, nodes, stride, _ = today
     nothing = splat(0.0)
     for state in range(begin, end):
         row, first = (state - begin) * stride, starts[state]
         for move in range(first, starts[state + 1]):
             target, share, volume = targets[move] + shift, shares[move], volumes[move]
-            at, side, total = target * stride, falls * (volume < 0), nothing
+            at, side = target * stride, falls * (volume < 0)
             for node in range(0, nodes, WIDTH):
                 here = load(mass, row + node)
-                square = fma(here, here, nothing)  # a product tree's mass can be negative
-                here = where_greater(square, splat(_NEGLIGIBLE**2), here, nothing)
                 here = where_equal(load(choices, row + node), splat(move - first), here, nothing)
-                total = fma(splat(1.0), here, total)
-                store(flow, side + node, fma(splat(volume), here, load(flow, side + node)))
                 store(moved, at + node, fma(splat(1 - share), here, load(moved, at + node)))
+                if volume != 0:
+                    store(flow, side + node, fma(splat(volume), here, load(flow, side + node)))
                 if share != 0:
                     above = at + stride + node
                     store(moved, above, fma(splat(share), here, load(moved, above)))
-            chance = lane_sum(total)
-            chances[target] += (1 - share) * chance
-            if share != 0:
-                chances[target + 1] += share * chance
+
+
+@kernel
+def _tally(mass: Floats, nodes: int, stride: int, chances: Floats) -> None:
+    """Drop the `mass` that is negligible, and write the sum of each state's into `chances`."""
+    nothing = splat(0.0)
+    for state in range(len(chances)):
+        total = nothing
+        for at in range(state * stride, state * stride + nodes, WIDTH):
+            here = load(mass, at)
+            square = fma(here, here, nothing)  # a product tree's mass can be negative
+            here = where_greater(square, splat(_NEGLIGIBLE**2), here, nothing)
+            store(mass, at, here)
+            total = fma(splat(1.0), here, total)
+        chances[state] = lane_sum(total)

@@ -19,8 +19,8 @@ from swingcore.runtime.cancelling import checkpoint
 from swingcore.runtime.compiling import kernel
 from swingcore.runtime.vectors import WIDTH, between, fma, load, splat, store, where_greater
 from swingcore.simulation.pathwise import TILE, aligned
-from swingcore.solver.deciding import Choices
 from swingcore.solver.settling import settle
+from swingcore.solver.steps import Choices
 from swingcore.strategies.settling import closings_of
 from swingcore.volume.chapters import Chapters, Settlement
 from swingcore.volume.moves import Moves

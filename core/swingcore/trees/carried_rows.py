@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from swingcore.arrays import Floats
 from swingcore.runtime.compiling import inlined, kernel
-from swingcore.runtime.vectors import WIDTH, fma, load, splat, store, where_greater
+from swingcore.runtime.vectors import WIDTH, fma, larger, load, splat, store, where_greater
 
 _MOST_CHANGE = 0.5  # of any weight; past it the row would no longer be shaped as a normal law
 WORK = 6 * WIDTH  # numbers that `carry_rows` needs
@@ -45,7 +45,7 @@ def carry_rows(nodes: Floats, earlier: Floats, deviation: float, work: Floats, o
         change = fma(fma(quadratic, z, linear), z, constant)
         store(out, j * WIDTH, fma(weight, change, weight))
         square = where_greater(weight, zero, fma(change, change, zero), zero)
-        worst = where_greater(square, worst, square, worst)
+        worst = larger(square, worst)
     store(work, 0, where_greater(worst, splat(_MOST_CHANGE**2), zero, load(work, 0)))
 
 

@@ -16,7 +16,7 @@ from swingcore.trees.cache import tree_for
 from swingcore.trees.links import Links
 from swingcore.trees.recipe import Recipe
 from swingcore.trees.spike_axis import SpikeAxis, SpikeLaw, choose_spike_axis, law_on, read_at
-from swingcore.trees.tree import Tree
+from swingcore.trees.tree import Tree, paired
 
 
 def _node_states(tree: SpikedTree) -> Floats:
@@ -58,15 +58,6 @@ class SpikedTree(Tree):
         if self.sizes[date] == self.inner.sizes[date]:
             return inner
         return paired(read_at(self.law.levels[date], states[:, -1]), inner, self.inner.stride)
-
-
-def paired(
-    spike: tuple[Ints, Floats], inner: tuple[Ints, Floats], stride: int
-) -> tuple[Ints, Floats]:
-    """Nodes and weights, each (points, terms), from those along the spike axis and within it."""
-    nodes = spike[0][:, :, None] * stride + inner[0][:, None, :]
-    weights = spike[1][:, :, None] * inner[1][:, None, :]
-    return nodes.reshape(len(nodes), -1), weights.reshape(len(nodes), -1)
 
 
 def on_every_node(spike: Floats, inner: Floats) -> Floats:

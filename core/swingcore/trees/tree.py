@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from swingcore.arrays import Floats, Ints
+from swingcore.runtime.compiling import kernel
 from swingcore.runtime.vectors import WIDTH, aligned_zeros
 from swingcore.trees.links import Links, pack
 
@@ -72,28 +73,51 @@ class Tree:
 
     def locate(self, date: int, states: Floats) -> tuple[Ints, Floats]:
         """Nodes and weights, each (points, corners), that interpolate at `states` (points, d)."""
-        nodes = np.zeros((1, len(states)), dtype=np.int64)
-        weights = np.ones((1, len(states)))
+        found: tuple[Ints, Floats] | None = None
         for axis, size in enumerate(self.shape[date]):
             if size > 1:
-                grid, points = self.axes[date, axis, :size], states @ self.to_grid[date, axis]
-                near, shares = self.along(grid, points)
-                nodes = np.vstack([nodes * size + row for row in near.T])
-                weights = np.vstack([weights * row for row in shares.T])
-        return np.ascontiguousarray(nodes.T), np.ascontiguousarray(weights.T)
+                points = np.dot(states, self.to_grid[date, axis])
+                along = self.along(self.axes[date, axis, :size], points)
+                found = paired(found, along, size) if found else along
+        return found or (np.zeros((len(states), 1), np.int64), np.ones((len(states), 1)))
 
     def along(self, grid: Floats, points: Floats) -> tuple[Ints, Floats]:
         """`locate` on one axis, by a line, or by a parabola if the axis is coarse."""
-        if len(grid) < 3 or np.diff(grid).max() <= _LINEAR_GAP:
-            left = np.clip(np.searchsorted(grid, points) - 1, 0, len(grid) - 2)
-            share = (points - grid[left]) / (grid[left + 1] - grid[left])
-            return np.array([left, left + 1]).T, np.array([1 - share, share]).T
-        first = np.searchsorted((grid[1:-2] + grid[2:-1]) / 2, points)
-        low, middle, high = grid[:-2], grid[1:-1], grid[2:]
-        a, b, c = points - low[first], points - middle[first], points - high[first]
-        below = b * c / ((low - middle) * (low - high))[first]
-        above = a * b / ((high - low) * (high - middle))[first]
-        return (first + np.arange(3)[:, None]).T, np.array([below, 1 - below - above, above]).T
+        return _interpolate(grid, points)
+
+
+def paired(
+    outer: tuple[Ints, Floats], inner: tuple[Ints, Floats], stride: int
+) -> tuple[Ints, Floats]:
+    """Nodes and weights, each (points, terms), from those along a slower axis and within it."""
+    nodes = outer[0][:, :, None] * stride + inner[0][:, None, :]
+    weights = outer[1][:, :, None] * inner[1][:, None, :]
+    return nodes.reshape(len(nodes), -1), weights.reshape(len(nodes), -1)
+
+
+@kernel
+def _interpolate(grid: Floats, points: Floats) -> tuple[Ints, Floats]:
+    count = 2 if len(grid) < 3 or (grid[1:] - grid[:-1]).max() <= _LINEAR_GAP else 3
+    nodes, weights = np.empty((len(points), count), np.int64), np.empty((len(points), count))
+    # Where one run of `count` nodes gives way to the next.
+    edges = grid[1:-1].copy() if count == 2 else (grid[1:-2] + grid[2:-1]) / 2
+    for at, point in enumerate(points):
+        first, span = 0, len(edges) + 1
+        while span > 1:
+            half = span // 2
+            first, span = first + half * (edges[np.uint64(first + half - 1)] < point), span - half
+        for corner in range(count):
+            nodes[at, corner] = first + corner
+        low, middle = grid[first], grid[first + 1]
+        if count == 2:
+            weights[at, 1] = (point - low) / (middle - low)
+            weights[at, 0] = 1 - weights[at, 1]
+        else:
+            high = grid[first + 2]
+            below = (point - middle) * (point - high) / ((low - middle) * (low - high))
+            above = (point - low) * (point - middle) / ((high - low) * (high - middle))
+            weights[at, 0], weights[at, 1], weights[at, 2] = below, 1 - below - above, above
+    return nodes, weights
 
 
 def certain_tree(days: int) -> Tree:

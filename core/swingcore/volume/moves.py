@@ -61,17 +61,20 @@ def ladder_rung(lattice: Lattice, day: int) -> int:
     """Where the day's first level stands among the next date's, if the moves need no listing.
 
     They need none if both dates' levels are consecutive whole days on one ladder, as on the plain
-    contract. The rung is −1 if the first level must rise, and −2 if there is no such ladder.
+    contract, or if a closed day leaves them as they are. The rung is −1 if the first level must
+    rise, and −2 if there is no such ladder.
     """
     levels, up, lane = lattice.levels, lattice.up[day], lattice.lane_starts[day]
     first, middle, stop = lattice.starts[day], lattice.starts[day + 1], lattice.starts[day + 2]
-    if up == 0 or lattice.down[day] or len(lattice.ratchets.table):
+    if lattice.down[day] or len(lattice.ratchets.table):
         return -2
     reached = lattice.lanes[lane, 2] - lattice.lanes[lane, 1]
     if lattice.lane_starts[day + 1] > lane + 1 or reached < stop - middle:
         return -2
     if lattice.bounds[lane, 0] > levels[middle] or lattice.bounds[lane, 1] < levels[stop - 1]:
         return -2
+    if up == 0:
+        return 0 if np.array_equal(levels[first:middle], levels[middle:stop]) else -2
     shift = int(np.rint((levels[first] - levels[middle]) / up))
     if shift < -1 or shift + middle - first > stop - middle:
         return -2
