@@ -9,6 +9,7 @@ from swingcore import InputError, Problem, Storage
 from swingxl.cells import Table
 from swingxl.declarations import worksheet_function
 from swingxl.reading.request import read_inputs, read_request
+from swingxl.reading.terms.conversion import shares_of_the_strike
 
 
 @worksheet_function()
@@ -78,10 +79,16 @@ def SWING_FAIR_STRIKE(curve: object, contract: object, model: object, *pairs: ob
     """The strike at which the contract is worth Premium, which is 0 unless it is given.
 
     It is one strike for every day or, with an `Index`, the adder. The contract's own `Strike` is
-    not used, and may be left out.
+    not used, and may be left out. With a penalty that is a share of the strike, use
+    `SWING_IMPLIED`.
     """
     inputs = read_inputs(curve, contract, model, pairs)
     if "Capacity" not in inputs.terms:
         inputs = inputs.override("Strike", 0.0)
     request = inputs.request()
+    if moving := shares_of_the_strike(request.written):
+        raise InputError(
+            f"{moving[0]} is a share of the strike, and would move with it; solve for "
+            '"Strike" with SWING_IMPLIED, or enter the penalty as money per unit.'
+        )
     return swingcore.fair_strike(request.problem, request.premium)

@@ -13,6 +13,7 @@ from swingxl.buckets import buckets
 from swingxl.cells import Table
 from swingxl.declarations import worksheet_function
 from swingxl.reading.request import read_request
+from swingxl.reading.terms.conversion import shares_of_the_strike
 
 _SIDES = {1: "per 1, for a rise", -1: "per 1, for a fall, as it cannot rise", 0: "no such limit"}
 
@@ -33,9 +34,10 @@ def SWING_GREEKS(curve: object, contract: object, model: object, *pairs: object)
     rows are for a rise, or for a fall where a rise is infeasible; the unit says which. A row with
     no meaning is `#N/A`, with the reason in place of its unit.
     """
-    problem = read_request(curve, contract, model, pairs).problem
-    found = swingcore.greeks(problem)
-    lacking = "a storage has none" if isinstance(problem.contract, Storage) else ""
+    request = read_request(curve, contract, model, pairs)
+    found = swingcore.greeks(request.problem)
+    lacking = "a storage has none" if isinstance(request.problem.contract, Storage) else ""
+    held = ", with the penalties held" if shares_of_the_strike(request.written) else ""
 
     def limit(name: str, slope: Slope) -> tuple[str, float, str]:
         return name, slope.value, _SIDES[slope.side]
@@ -48,7 +50,7 @@ def SWING_GREEKS(curve: object, contract: object, model: object, *pairs: object)
         *((correlation_label(*pair), x, "per 0.01") for pair, x in found.correlations.items()),
         ("Rho", found.rho, "per 0.0001"),
         ("Theta", found.theta, "per day"),
-        ("Strike", found.strike, "per 1"),
+        ("Strike", found.strike, f"per 1{held}"),
         limit("Total min", found.total_min),
         limit("Total max", found.total_max),
     ]

@@ -168,7 +168,7 @@ class Conversion(Mapping[str, Any]):
         return basis == "spot" if basis else self._are_penalties_of_spot()
 
     def _penalty_share(self, label: str, quantity: Quantity) -> float:
-        if quantity.unit.of and not _is_of_spot(quantity):
+        if _is_of_strike(quantity):
             strike = None if "Index" in self._terms else self._base(label, quantity)
             if not isinstance(strike, float):
                 raise InputError(
@@ -262,6 +262,17 @@ class Conversion(Mapping[str, Any]):
             ):
                 daily = " a day" * (term_of(label).kind.role in RATES)
                 yield f"{label} has no unit, so it is read in {wanted.name}{daily}."
+
+
+def shares_of_the_strike(terms: Terms) -> list[str]:
+    """The penalties that were written as one. The engine has them as money, and holds them."""
+    return [label for label, value in terms.items() if _is_of_strike(value)]
+
+
+def _is_of_strike(value: object) -> bool:
+    if not isinstance(value, Quantity) or value.role is not Role.PENALTY:
+        return False
+    return bool(value.unit.of) and not _is_of_spot(value)
 
 
 def _is_of_spot(value: object) -> bool:

@@ -10,6 +10,8 @@ from swingxl import (
     SWING_BOOK,
     SWING_CHECK,
     SWING_FAIR_STRIKE,
+    SWING_GREEKS,
+    SWING_IMPLIED,
     SWING_LADDER,
     SWING_PRICE,
     SWING_TERMS,
@@ -152,6 +154,17 @@ def test_a_block_that_is_labelled_in_one_unit_keeps_it_and_is_warned():
 def test_a_strike_that_is_overridden_still_says_what_prices_are_per():
     terms = QUARTER | {"Strike": "33 EUR/MWh", "Daily min": "1 GWh", "Daily max": "1 GWh"}
     assert SWING_FAIR_STRIKE(34, terms, CALM, "Premium", 90_000) == pytest.approx(33)
+
+
+def test_a_penalty_that_is_a_share_of_the_strike_is_not_held_still_in_silence():
+    """Only 90 of the 100 can be taken, so the price is 90 × (34 − K) − 10 × 10% × K."""
+    terms = QUARTER | {"Daily min": 1, "Daily max": 1, "Total min": 100}
+    terms["Shortfall penalty"] = "10% of contract price"
+    with pytest.raises(InputError, match=r"Shortfall penalty is a share.*SWING_IMPLIED"):
+        SWING_FAIR_STRIKE(34, terms, CALM)
+    assert SWING_IMPLIED(34, terms, CALM, "Strike") == pytest.approx(90 * 34 / 91)
+    rows = {name: rest for name, *rest in SWING_GREEKS(34, terms, CALM)}
+    assert rows["Strike"] == [pytest.approx(-90), "per 1, with the penalties held"]
 
 
 def test_a_ladder_over_a_converted_term_must_say_its_unit():
