@@ -62,6 +62,9 @@ def write(draft: Draft) -> None:
     workings.figure("firm_min", firm.format("min", "Shortfall", "MAX", "least_total"))
     workings.figure("firm_max", firm.format("max", "Excess", "MIN", "most_total"))
     forward = common.forward_series(workings, _call)
+    # Prices are typed in the curve's unit, and results are per Unit. This is 1 unless they differ.
+    up, flat = (_call("CURVE", f'"Curve shift",{shift}').removeprefix("=") for shift in (1, 0))
+    workings.figure("price_scale", f"=ROUND(INDEX({up},2,2)-INDEX({flat},2,2),9)", s.DECIMAL)
 
     _front(front, workings, forward)
     common.curve_sheet(curve, forward)
@@ -93,7 +96,7 @@ def _front(page: Page, workings: Workings, forward: Series) -> None:
     page.heading("F20:I20", "Next nomination")
     operations.next_nomination(page, 21, ["if the spot is the forward", "the nearest", ""])
 
-    strike = workings.series("Strike", "=IF(ISNUMBER(Strike),Strike,NA())+0*day_rows")
+    strike = workings.series("Strike", "=IF(ISNUMBER(Strike),Strike*price_scale,NA())+0*day_rows")
     taken = workings.series("Expected volume", "=INDEX(daily,day_rows,3)", s.AMOUNT)
     series = [
         Series("Expected volume", forward.x, taken, s.PALE, "band"),

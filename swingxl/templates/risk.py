@@ -54,7 +54,7 @@ def hedge(page: Page, workings: Workings, call: Calls) -> None:
 
 def scenarios(page: Page, workings: Workings, call: Calls) -> None:
     headline(page, "Scenarios", "The price when terms move. The axes follow the inputs.")
-    workings.figure("average_forward", "=AVERAGE(INDEX(forwards,0,2))")
+    workings.figure("average_forward", "=AVERAGE(INDEX(forwards,0,2))/price_scale")
     # About 3% of the price, to one significant figure.
     workings.figure("price_step", "=ROUND(average_forward/30,-INT(LOG10(average_forward/30)))")
 
@@ -83,7 +83,7 @@ def scenarios(page: Page, workings: Workings, call: Calls) -> None:
     for cell, formula, name in (
         ("J9", if_wanted(call("LADDER", '"Curve shift",shifts'), "shifts"), "ladder"),
         ("K9", "=ladder-INDEX(ladder,5)", "changes"),
-        ("L9", "=IF(ISERROR(price),price,INDEX(greeks,1,2)*shifts)", "delta_gains"),
+        ("L9", "=IF(ISERROR(price),price,INDEX(greeks,1,2)*price_scale*shifts)", "delta_gains"),
         ("M9", "=changes-delta_gains", ""),
     ):
         page.spill(cell, formula, [s.AMOUNT], rows=9, name=name)

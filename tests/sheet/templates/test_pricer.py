@@ -52,6 +52,21 @@ def test_the_scenarios_are_centred_on_the_contract(new):
     assert down + up == pytest.approx(gamma * step**2, rel=0.02)
 
 
+def test_the_scenarios_hold_when_volumes_are_in_another_unit_than_the_curve(new):
+    curve = [("Month", "EUR/MWh"), (date(2027, 10, 1), 30)]
+    book = new("pricer").changed(
+        {"Pricer!B25": "Unit", "Pricer!C25": "kWh"},
+        curve,
+        End=date(2027, 10, 31),
+        Total_min=None,
+        Total_max=None,
+    )
+    assert not book.problems
+    assert book["price_step"] == 1  # a thirtieth of 30 EUR/MWh
+    down, _, up = book.column("Scenarios!K12:K14")
+    assert book["Scenarios!L14"] == pytest.approx((up - down) / 2, rel=0.01)
+
+
 def test_the_band_is_the_feasible_one_and_holds_the_fan(new):
     book = new("pricer")
     taken = np.arange(1, 367)
