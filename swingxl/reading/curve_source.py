@@ -5,10 +5,10 @@ from __future__ import annotations
 import threading
 from datetime import date
 from functools import lru_cache
-from typing import Any
 
 from swingcore import Contract, InputError, day_range
 from swingcore.arrays import Days
+from swingcore.cache import Recent
 from swingxl.reading.curve.daily_prices import Curve, CurveReading
 from swingxl.reading.curve.priced_days import on_contract
 from swingxl.reading.curve.reader import read_curve
@@ -27,8 +27,8 @@ class CurveSource:
         one_cell = type(cells) is list and len(cells) == 1
         self._cells = trimmed(cells) if one_cell else cells
         self._lock = threading.RLock()
-        self._curves: dict[date | None, Curve | str] = {}
-        self._readings: dict[object, CurveReading] = {}
+        self._curves: Recent[date | None, Curve | str] = Recent(_CURVES_KEPT, lambda _: 1)
+        self._readings: Recent[object, CurveReading] = Recent(_READINGS_KEPT, lambda _: 1)
 
     def __reduce__(self) -> tuple[type[CurveSource], tuple[object]]:
         # A lock cannot be sent to a cluster's worker, which parses the cells again.
@@ -37,13 +37,13 @@ class CurveSource:
     def on(self, calendar: Contract, dates: Dates, shaping: Shaping, at_spot: bool) -> CurveReading:
         """The curve on the days that need a price, as in `on_contract`."""
         key = (calendar.delivery_days, calendar.holidays, dates, shaping, at_spot)
+
+        def read() -> CurveReading:
+            days, every_day = _days_of(calendar, dates.valuation)
+            return on_contract(self._curve(dates), days, every_day, shaping, at_spot)
+
         with self._lock:
-            if (reading := self._readings.get(key)) is None:
-                _make_room(self._readings, _READINGS_KEPT)
-                days, every_day = _days_of(calendar, dates.valuation)
-                reading = on_contract(self._curve(dates), days, every_day, shaping, at_spot)
-                self._readings[key] = reading
-            return reading
+            return self._readings.get(key, read)
 
     def on_days(self, days: Days, dates: Dates, shaping: Shaping) -> CurveReading:
         """The curve on other days than a contract's, as an index needs it."""
@@ -61,22 +61,18 @@ class CurveSource:
 
     def seen_from(self, today: date | None) -> Curve:
         """`today` is None for an undated contract."""
+
+        def read() -> Curve | str:
+            try:
+                return read_curve(self._cells, today)
+            except InputError as error:
+                return str(error)
+
         with self._lock:
-            if today not in self._curves:
-                _make_room(self._curves, _CURVES_KEPT)
-                try:
-                    self._curves[today] = read_curve(self._cells, today)
-                except InputError as error:
-                    self._curves[today] = str(error)
-            curve = self._curves[today]
+            curve = self._curves.get(today, read)
         if isinstance(curve, str):
             raise InputError(curve)
         return curve
-
-
-def _make_room(kept: dict[Any, Any], most: int) -> None:
-    if len(kept) >= most:
-        del kept[next(iter(kept))]
 
 
 @lru_cache(maxsize=32)

@@ -21,7 +21,7 @@ from swingcore.arrays import Floats
 from swingcore.calibration.spiked_forwards import SpikedForwards
 from swingcore.errors import InputError
 from swingcore.problem.market import DAYS_A_YEAR
-from swingcore.problem.model import Factor, Model, seasonal_wave
+from swingcore.problem.model import Factor, Model, seasonal_peak, seasonal_wave
 from swingcore.problem.schedule import day_range
 from swingcore.process.jumps import Jumps
 from swingcore.process.structure import damped_moment
@@ -68,7 +68,7 @@ class OptionSet:
         lags = (self.days - np.repeat(expiries, self.counts)).astype(np.int64)
         self._lives, self._lags = lives / DAYS_A_YEAR, lags / DAYS_A_YEAR
         self._firsts = np.cumsum(self.counts) - self.counts
-        since = self.days - np.datetime64(date(season_year or valuation_date.year, 2, 1))
+        since = self.days - np.datetime64(seasonal_peak(season_year or valuation_date.year))
         seasonal = model.seasonal_vol / 2 * seasonal_wave(since.astype(np.int64))
         self._lasting = np.array([np.full(len(self.days), model.long_term_vol), seasonal])
         self._spikes = None

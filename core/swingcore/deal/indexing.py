@@ -12,7 +12,7 @@ from swingcore.errors import InputError, show
 from swingcore.problem.contracts import Swing
 from swingcore.problem.indexation import Fixing, Index, IndexPeriod
 from swingcore.problem.market import Market
-from swingcore.problem.model import Model
+from swingcore.problem.model import Model, seasonal_peak
 from swingcore.problem.schedule import day_range, on_days
 from swingcore.process.indexed.strikes import IndexedStrikes
 
@@ -27,11 +27,11 @@ def indexed_strikes(
     floors = on_days(-math.inf if index.floor is None else index.floor, priced_as, "Strike floor")
     caps = on_days(math.inf if index.cap is None else index.cap, priced_as, "Strike cap")
     periods = index.periods(open_days)
-    quoted = np.unique(np.concatenate([index.quoted_days(period, today) for period in periods]))
+    quoted = index.curve_days(open_days, today)
     known = _known(index, periods, market)
     forwards = _forwards(index, quoted, open_days, swing.end, market)
     terms = (days, adders, floors, caps, periods, known, quoted, forwards)
-    return IndexedStrikes(index, model, today, date(swing.start.year, 2, 1), *terms)
+    return IndexedStrikes(index, model, today, seasonal_peak(swing.start.year), *terms)
 
 
 def _forwards(index: Index, quoted: Days, open_days: Days, end: date, market: Market) -> Floats:

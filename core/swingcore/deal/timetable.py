@@ -59,13 +59,14 @@ class Timetable:
             return self.steps
         return int(np.searchsorted(self.firsts, day))
 
-    def by_step(self, daily: Floats) -> Floats:
-        """Sum `daily` (any, days, …) over the days of each step."""
+    def by_step(self, daily: Floats, first: int = 0) -> Floats:
+        """Sum `daily` (any, days, …) over the days of each step. Both start with step `first`."""
         if self.is_daily:
             return daily
-        sums = np.zeros((len(daily), self.steps, *daily.shape[2:]))
-        busy = np.flatnonzero(np.diff(self.firsts))
-        sums[:, busy] = np.add.reduceat(daily, self.firsts[busy], axis=1)
+        firsts = self.firsts[first:] - self.firsts[first]
+        sums = np.zeros((len(daily), len(firsts) - 1, *daily.shape[2:]))
+        busy = np.flatnonzero(np.diff(firsts))
+        sums[:, busy] = np.add.reduceat(daily, firsts[busy], axis=1)
         return sums
 
     def by_day(self, stepwise: Floats) -> Floats:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from datetime import date
 from functools import lru_cache
 
 from swingcore.deal.deal import Deal
+from swingcore.problem.model import seasonal_peak
 from swingcore.problem.problem import Problem
 from swingcore.process.gaussian import Process
 from swingcore.process.indexed.process import IndexedProcess
@@ -22,7 +22,7 @@ def process_of(problem: Problem, deal: Deal) -> Process:
     model, first = problem.model, deal.first_date
     lead = (first - problem.market.valuation_date).days
     span = Span(structure_of(model)[0], lead, int(deal.timetable.dates[-1]))
-    gas = (model, span, first, date(problem.contract.start.year, 2, 1))
+    gas = (model, span, first, seasonal_peak(problem.contract.start.year))
     strikes = deal.under(model).strikes
     if strikes is None or not strikes.is_random:
         return with_spikes(_plain_process(*gas))

@@ -6,6 +6,7 @@ Pᵢ(x) = vol + slope·x + curvature·x², and g is the seasonal shape of the de
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -26,6 +27,10 @@ def factor_label(term: str, index: int) -> str:
 def correlation_label(first: int, second: int) -> str:
     """`Correlation` for the first two factors, otherwise as in `Correlation 13`."""
     return "Correlation" if second == 1 else f"Correlation {first + 1}{second + 1}"
+
+
+def seasonal_peak(year: int) -> date:
+    return date(year, 2, 1)
 
 
 def seasonal_wave(days: Ints) -> Floats:

@@ -162,11 +162,8 @@ def _by_step(deal: Deal, daily: Floats, first: int) -> Floats:
     """As `Deal.gains` does, for steps `first` onward. `daily` (any, their days, any) is used up."""
     if deal.shares is None:
         return daily
-    firsts = deal.timetable.firsts[first:]
-    daily *= deal.shares[firsts[0] :, None]
-    sums, busy = np.zeros((len(daily), len(firsts) - 1, daily.shape[2])), np.diff(firsts) > 0
-    sums[:, busy] = np.add.reduceat(daily, firsts[:-1][busy] - firsts[0], axis=1)
-    return sums
+    daily *= deal.shares[deal.timetable.firsts[first] :, None]
+    return deal.timetable.by_step(daily, first)
 
 
 @kernel
