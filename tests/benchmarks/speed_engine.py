@@ -50,7 +50,7 @@ def kernel(run):
     edges = 8 * links.entries[links.blocks]
     weights = [np.count_nonzero(step) for step in np.split(links.weights, edges[1:-1])]
     seconds = typical(lambda _: induction.means())
-    rates = [float(states @ count) / seconds / 1e9 for count in (np.diff(edges), weights)]
+    rate = float(states @ np.array(weights)[links.served_by]) / seconds / 1e9
     # These variables would hold the BLAS to an older processor's instructions.
     plain = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
     blas = float(
@@ -63,13 +63,8 @@ def kernel(run):
             env=plain,
         )
     )
-    measured = (
-        f"{rates[0]:.1f} G FMA/s = {rates[0] / blas:.0%} of {blas:.1f} "
-        f"({rates[1] / blas:.0%} without the zeros that pad its blocks)"
-    )
-    yield Line(
-        "The backward kernel against one core's BLAS", measured, "30%", rates[0] >= 0.3 * blas
-    )
+    measured = f"{rate:.1f} G FMA/s = {rate / blas:.0%} of {blas:.1f}, not counting weights of 0"
+    yield Line("The backward kernel against one core's BLAS", measured, "30%", rate >= 0.3 * blas)
 
 
 def start(run):

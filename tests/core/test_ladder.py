@@ -7,6 +7,7 @@ from support.reference import monthly
 from swingcore.plan.plan import make_plan
 from swingcore.solver.forward import follow
 from swingcore.solver.ladder_runs import climb
+from swingcore.trees.links import block_range
 from swingxl.reading.request import read_request
 
 CURVE = monthly(2027, 1, [21, 19.5, 20.5, 20])
@@ -16,7 +17,7 @@ MODEL = {"Valuation date": "2027-01-10", "Vol": 0.9, "Mean reversion": 6}
 
 def weights_of(tree, date):
     (links,), matrix = tree.links_within(date, date + 1), np.zeros((tree.stride, tree.stride))
-    for top, block in enumerate(range(*links.blocks[date - links.first :][:2])):
+    for top, block in enumerate(range(*block_range(links, date))):
         for entry in range(*links.entries[block : block + 2]):
             matrix[8 * top : 8 * top + 8, links.columns[entry]] = links.weights[8 * entry :][:8]
     return matrix

@@ -64,7 +64,7 @@ class Induction:
         dates, stride = self.dates[first:stop], self.tree.stride
         for links in self.tree.links_within(int(dates[0]), int(dates[-1]) + 1, backward=backward):
             low, high = np.searchsorted(dates, (links.first, links.stop)) + first - chapter.first
-            row = len(links.weights) / (links.stop - links.first) / stride
+            row = links.weights_a_step / stride
             runs = runs_of(chapter, int(low), int(high), stride, row)
             for run in reversed(runs) if backward else runs:
                 yield links, run

@@ -29,7 +29,7 @@ from swingcore.runtime.vectors import (
     where_equal,
 )
 from swingcore.solver.steps import Steps
-from swingcore.trees.links import Links, scratch
+from swingcore.trees.links import Links, block_range, scratch
 from swingcore.volume.lattice import Lattice
 from swingcore.volume.moves import ladder_rung
 
@@ -96,7 +96,7 @@ def _step(
     for node in range(0, nodes, 2):
         lane = node % WIDTH
         if not lane:
-            _find_spans(links, links.blocks[date - links.first] + node // WIDTH, spans)
+            _find_spans(links, block_range(links, date)[0] + node // WIDTH, spans)
         begin = np.uint64(np.int64(min(spans[lane], spans[lane + 1])))
         end = np.uint64(np.int64(max(spans[WIDTH + lane], spans[WIDTH + lane + 1])))
         upper = splat_at(gains, node) if up else splat(-np.inf)

@@ -51,16 +51,16 @@ def choose_recipe(
     if settings.method == "matched" and len(loadings) > 1:
         return product_recipe(span, process.loadings, fixed_share, settings.grid, like)
     if isinstance(like, LineRecipe):
-        return LineRecipe(span, _spot_directions(process), like.axis)
+        return LineRecipe(span, _spot_directions(process), like.axis, like.steady)
     return _line_recipe(process, settings.grid)
 
 
 @lru_cache(maxsize=32)
 def _line_recipe(process: Process, grid: int | None) -> LineRecipe:
     span, directions = process.span, _spot_directions(process)
-    noise = float(line_of(span, directions).noise.min())
-    axis = choose_axis(grid, span.days, noise, reach_for(process.widest))
-    return LineRecipe(span, directions, axis)
+    line = line_of(span, directions)
+    axis = choose_axis(grid, span.days, float(line.noise.min()), reach_for(process.widest))
+    return LineRecipe(span, directions, axis, line.steady_dates)
 
 
 def _spot_directions(process: Process) -> Directions:

@@ -1,7 +1,8 @@
 """Trees on one axis: the one-factor model, and the log spot of any model taken as Markov.
 
 In units of its own deviation the state steps as z′ = a·z + √(1 − a²)·ε, so every date's grid is
-one for N(0, 1).
+one for N(0, 1). Once the deviation has nearly stopped growing, the dates share the last one's unit.
+The steps of one state are then the same in each sweep of the grid, and are stored once.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ from swingcore.trees.rows import WINDOW, cell_widths, matched_row, row_window
 from swingcore.trees.tree import Tree
 
 _WEIGHTS_AT_ONCE = 1_000_000  # that a thread works out between two chances to cancel
+_STEADY = 0.9  # of the last date's deviation; a grid then has at most a quarter more error
 
 Directions = tuple[tuple[float, ...], ...]  # weights on the states: one row, or one for each date
 
@@ -37,15 +39,29 @@ class Line:
 
     to_grid: Floats  # (dates, d) z = to_grid · X; zero on the valuation date
     states: Floats  # (dates, d) E[X | z = 1]
-    memory: Floats  # (days,) a, the correlation of z from each date to the next
-
-    @cached_property
-    def noise(self) -> Floats:
-        return np.sqrt(1 - self.memory**2)
+    memory: Floats  # (days,) a, the share of z that is expected to last to the next date
+    noise: Floats  # (days,) the deviation of each step
+    opening: float = 1.0  # the deviation of z on the first date
 
     @cached_property
     def is_random(self) -> Flags:
         return np.asarray(self.to_grid.any(axis=1))
+
+    @property
+    def steady_dates(self) -> int:
+        """How many of the last dates can share one unit."""
+        if self.states.shape[1] > 1:
+            return 1
+        deviations = np.abs(self.states[:, 0])
+        return max(int(np.count_nonzero(deviations > _STEADY * deviations[-1])), 1)
+
+    def sharing_a_unit(self, dates: int) -> Line:
+        """With z in the last date's deviations on so many of the last dates, all of them random."""
+        spreads = np.ones((len(self.states), 1))
+        spreads[-dates:-1] = self.states[-dates:-1, :1] / self.states[-1, 0] if dates > 1 else 1.0
+        memory = self.memory * spreads[1:, 0] / spreads[:-1, 0]
+        noise, opening = self.noise * spreads[1:, 0], float(spreads[0, 0])
+        return Line(self.to_grid * spreads, self.states / spreads, memory, noise, opening)
 
 
 @lru_cache(maxsize=32)
@@ -62,7 +78,9 @@ def line_of(span: Span, directions: Directions) -> Line:
     ahead = direction[1:] @ span.structure.transition(1 / DAYS_A_YEAR)
     carried = np.einsum("ki,ki->k", shared[:-1], ahead)
     memory = np.clip(carried * inverse[:-1] * inverse[1:], -1 + 1e-12, 1 - 1e-12)
-    return Line(inverse[:, None] * direction, inverse[:, None] * shared, memory)
+    return Line(
+        inverse[:, None] * direction, inverse[:, None] * shared, memory, np.sqrt(1 - memory**2)
+    )
 
 
 @dataclass(frozen=True)
@@ -71,6 +89,7 @@ class LineRecipe(Recipe):
 
     directions: Directions
     axis: Axis
+    steady: int  # the last so many dates share one unit
 
     @property
     def method(self) -> str:
@@ -87,7 +106,9 @@ class LineRecipe(Recipe):
 
     def build(self) -> Tree:
         line = line_of(self.span, self.directions)
-        return _matched_tree(line, self.axis.grids(self.span.days + 1), self.axis.period or 1)
+        steady, period = min(self.steady, int(line.is_random.sum())), self.axis.period or 1
+        grids = self.axis.grids(self.span.days + 1)
+        return _matched_tree(line.sharing_a_unit(steady), grids, period, steady)
 
 
 def line_tree(line: Line, grids: Floats, sizes: Ints, opening: Floats, links: Links) -> Tree:
@@ -106,10 +127,11 @@ def line_tree(line: Line, grids: Floats, sizes: Ints, opening: Floats, links: Li
     )
 
 
-def _matched_tree(line: Line, points: Floats, period: int) -> Tree:
+def _matched_tree(line: Line, points: Floats, period: int, steady: int) -> Tree:
     """The tree whose rows have exact means and variances.
 
-    `points` (dates, size) are its grids, which come round again after `period` dates.
+    `points` (dates, size) are its grids, which come round again after `period` dates. So do
+    the steps among the last `steady` dates.
     """
     size = points.shape[1]
     sizes = np.where(line.is_random, size, 1).astype(np.int64)
@@ -117,16 +139,26 @@ def _matched_tree(line: Line, points: Floats, period: int) -> Tree:
     grids[:, :size] = points * line.is_random[:, None]
     opening = np.ones(sizes[0])
     if sizes[0] > 1:
-        matched_row(grids[0, :size], cell_widths(grids[0, :size]), 0.0, 1.0, opening)
-    blocks = np.append(0, np.cumsum(-(-sizes[:-1] // WIDTH)))
-    windows, entries, columns = _windows(grids, sizes, line.memory, line.noise, blocks)
-    links = Links(0, blocks, entries, columns, aligned_zeros(entries[-1] * WIDTH))
+        matched_row(grids[0, :size], cell_widths(grids[0, :size]), 0.0, line.opening, opening)
+    served_by, since = np.arange(len(sizes) - 1), len(sizes) - steady
+    served_by[since:] = since + (served_by[since:] - since) % period
+    stored = slice(int(served_by.max()) + 1)
+    memory, noise = line.memory[stored], line.noise[stored]
+    blocks = np.append(0, np.cumsum(-(-sizes[stored] // WIDTH)))
+    windows, entries, columns = _windows(grids, sizes, memory, noise, blocks)
+    weights = aligned_zeros(entries[-1] * WIDTH)
+    links = Links(0, blocks, entries, columns, weights, served_by=served_by)
     # Days with the same grids have nearly the same rows, so each is worked out from the last.
-    days = np.argsort(np.arange(len(sizes) - 1) % period, kind="stable")
-    shares = np.array_split(days, 2 * -(-len(links.weights) // (2 * _WEIGHTS_AT_ONCE)))
-    arrays = (grids, sizes, line.memory, line.noise, windows, links)
+    days = np.argsort(np.arange(len(memory)) % period, kind="stable")
+    shares = np.array_split(days, _shares(len(weights)))
+    arrays = (grids, sizes, memory, noise, windows, links)
     parallel_map(partial(_fill, arrays, period), shares)
     return line_tree(line, grids, sizes, opening, links)
+
+
+def _shares(weights: int) -> int:
+    """One, where a second thread is not worth waking, or else an even number."""
+    return 1 if weights < _WEIGHTS_AT_ONCE // 8 else 2 * -(-weights // (2 * _WEIGHTS_AT_ONCE))
 
 
 @kernel

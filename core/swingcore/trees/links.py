@@ -15,7 +15,16 @@ from numpy.typing import NDArray
 
 from swingcore.arrays import Floats, Ints
 from swingcore.runtime.compiling import inlined, kernel
-from swingcore.runtime.vectors import WIDTH, aligned_zeros, fma, load, splat, splat_at, store
+from swingcore.runtime.vectors import (
+    WIDTH,
+    aligned_zeros,
+    fma,
+    lane_sum,
+    load,
+    splat,
+    splat_at,
+    store,
+)
 from swingcore.trees.factors import Factors, apply_factors
 from swingcore.trees.outer import mix
 from swingcore.trees.stages import GROUP, apply_stage, stages_of
@@ -42,10 +51,16 @@ class Links(NamedTuple):
     outer: Floats = np.zeros((0, 1, 1))  # (any, size, size) the step from a date, in rotation
     # With these the steps are as in `factors`: `blocks` counts them, and an entry has one weight.
     factors: Ints = np.zeros((0, 5), np.int64)
+    # Where steps repeat, each is stored once. This is then the step that serves each date.
+    served_by: Ints = np.zeros(0, np.int64)
 
     @property
     def stop(self) -> int:
-        return self.first + len(self.blocks) - 1
+        return self.first + (len(self.served_by) or len(self.blocks) - 1)
+
+    @property
+    def weights_a_step(self) -> float:
+        return len(self.weights) / (len(self.blocks) - 1)
 
     @property
     def nbytes(self) -> int:
@@ -71,6 +86,13 @@ def join(steps: Sequence[Sequence[Links]], first: int = 0) -> Links:
     weights = aligned_zeros(sum(len(part.weights) for part in parts))
     np.concatenate([part.weights for part in parts], out=weights)
     return Links(first, blocks, entries, np.concatenate([part.columns for part in parts]), weights)
+
+
+@inlined
+def block_range(links: Links, date: int) -> tuple[int, int]:
+    """The first block of the step from `date`, and the one after its last."""
+    step = links.served_by[date - links.first] if len(links.served_by) else date - links.first
+    return links.blocks[step], links.blocks[step + 1]
 
 
 @kernel
@@ -138,8 +160,8 @@ def _by_factors(
     stride: int,
     out: Floats,
 ) -> None:
-    shapes = links.factors[links.blocks[date - links.first] : links.blocks[date - links.first + 1]]
-    factors = Factors(shapes, links.entries, links.columns, links.weights)
+    first, stop = block_range(links, date)
+    factors = Factors(links.factors[first:stop], links.entries, links.columns, links.weights)
     apply_factors(factors, bool(transposed), values, states, stride, out)
 
 
@@ -159,8 +181,7 @@ def _buffers(stride: int) -> tuple[Floats, Floats]:
 
 @inlined
 def _blocks_of(links: Links, date: int) -> Blocks:
-    first, stop = links.blocks[date - links.first], links.blocks[date - links.first + 1]
-    entries = links.entries
+    (first, stop), entries = block_range(links, date), links.entries
     return entries[first:stop], entries[first + 1 : stop + 1], links.columns, links.weights
 
 
@@ -232,12 +253,10 @@ def _transpose(blocks: Blocks, stride: int) -> Blocks:
 @kernel
 def carry_marginals(links: Links, marginals: Floats) -> None:
     """Fill marginals[date + 1] from marginals[date], for each step of `links`. Rows start at 0."""
-    for step in range(len(links.blocks) - 1):
-        now, later = marginals[links.first + step], marginals[links.first + step + 1]
-        for block in range(links.blocks[step], links.blocks[step + 1]):
-            node = (block - links.blocks[step]) * WIDTH
+    for date in range(links.first, links.first + (len(links.served_by) or len(links.blocks) - 1)):
+        first, stop = block_range(links, date)
+        for block in range(first, stop):
+            chances = load(marginals, date * marginals.shape[1] + (block - first) * WIDTH)
             for entry in range(links.entries[block], links.entries[block + 1]):
-                total = 0.0
-                for row in range(WIDTH):
-                    total += now[node + row] * links.weights[entry * WIDTH + row]
-                later[links.columns[entry]] += total
+                shares = fma(chances, load(links.weights, entry * WIDTH), splat(0.0))
+                marginals[date + 1, links.columns[entry]] += lane_sum(shares)

@@ -64,7 +64,8 @@ def test_fixed_money_gives_a_storage_the_grid_of_a_swing(terms):
 def test_every_row_of_a_tree_has_the_moments_of_a_normal_law(reversion, grid):
     """Most are carried over from an earlier day, and must not drift."""
     recipe = tree_key(swing(model((0.5, reversion)), 364, grid=grid))
-    tree, line = recipe.build(), line_of(recipe.span, recipe.directions)
+    tree = recipe.build()
+    line = line_of(recipe.span, recipe.directions).sharing_a_unit(recipe.steady)
     (links,), stride = tree.links, tree.stride
     assert links.weights.min() >= 0
     for date in range(1, 364, 3):
@@ -80,3 +81,15 @@ def test_every_row_of_a_tree_has_the_moments_of_a_normal_law(reversion, grid):
         central = fourth - 4 * third * first + 6 * second * first**2 - 3 * first**4
         kurtosis = central[np.abs(now[inner]) < 1] / line.noise[date] ** 4
         assert kurtosis == pytest.approx(3, abs=0.1 if reversion and not grid else 1)
+
+
+@pytest.mark.parametrize(("reversion", "lead"), [(4, 0), (4, 400), (0.5, 20), (0, 0), (80, 0)])
+def test_dates_that_share_their_steps_keep_the_law_of_the_factor(reversion, lead):
+    tree = tree_key(swing(model((0.5, reversion)), 364, lead)).build()
+    (links,) = tree.links
+    assert len(links.blocks) < (100 if reversion >= 4 else 340)
+    years = (lead + np.arange(365)) / 365
+    variances = -np.expm1(-2 * reversion * years) / (2 * reversion) if reversion else years
+    for date in range(1, 365):
+        chances, states = tree.marginals[date], tree.states[date, :, 0]
+        assert chances @ states**2 == pytest.approx(variances[date], rel=1e-4)
