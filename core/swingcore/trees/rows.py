@@ -19,12 +19,13 @@ _TINY = 1e-14  # smaller weights are dropped, before their products turn denorma
 
 
 @inlined
-def _half_window(deviation: float) -> float:
+def _half_window(deviation: float, reach: float) -> float:
     """How far a row reaches either side of its mean, with both in deviations of the state.
 
-    Cutting its tails off costs little where one step is a small part of the state's variance.
+    Cutting its tails off costs little where one step is a small part of the state's variance,
+    unless the grid reaches far: the spot is then wide, and has its mean in those tails.
     """
-    return min(3.6 + 2.5 * deviation, WINDOW) * deviation
+    return min(3.6 + 2.5 * deviation + max(reach - 4.8, 0.0), WINDOW) * deviation
 
 
 @inlined
@@ -33,7 +34,7 @@ def row_window(grid: Floats, mean: float, deviation: float, near: int) -> tuple[
 
     It has at least two a side where they exist. The search starts at node `near`.
     """
-    above, half = near, _half_window(deviation)
+    above, half = near, _half_window(deviation, grid[-1])
     while above > 0 and grid[above - 1] >= mean:
         above -= 1
     while above < len(grid) and grid[above] < mean:

@@ -30,7 +30,7 @@ def test_calls_on_a_rough_curve_match_black(days, reversion):
 
 
 @pytest.mark.parametrize("deviation", [1.0, 1.5, 2.0, 3.0])
-@pytest.mark.parametrize("reversion", [1, 6])
+@pytest.mark.parametrize("reversion", [1, 6, 12])
 def test_calls_on_a_wide_spot_match_black(deviation, reversion):
     wide = model((0.999 * deviation * (2 * reversion) ** 0.5, reversion))
     for strike in (14, 20, 31):
@@ -87,9 +87,10 @@ def test_every_row_of_a_tree_has_the_moments_of_a_normal_law(reversion, grid):
 def test_dates_that_share_their_steps_keep_the_law_of_the_factor(reversion, lead):
     tree = tree_key(swing(model((0.5, reversion)), 364, lead)).build()
     (links,) = tree.links
-    assert len(links.blocks) < (100 if reversion >= 4 else 340)
     years = (lead + np.arange(365)) / 365
     variances = -np.expm1(-2 * reversion * years) / (2 * reversion) if reversion else years
+    growing = np.count_nonzero(variances <= 0.9**2 * variances[-1])
+    assert len(links.blocks) - 1 == growing + 25  # and one sweep of the grid
     for date in range(1, 365):
         chances, states = tree.marginals[date], tree.states[date, :, 0]
         assert chances @ states**2 == pytest.approx(variances[date], rel=1e-4)
