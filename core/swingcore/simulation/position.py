@@ -33,6 +33,11 @@ class Reading(NamedTuple):
     columns: Ints  # (paths, terms)
     weights: Floats  # (paths, terms)
 
+    def in_rows(self) -> Reading:
+        """Any other order in memory would have a kernel compiled again."""
+        table, weights = np.ascontiguousarray(self.table), np.ascontiguousarray(self.weights)
+        return Reading(table, np.ascontiguousarray(self.columns), weights)
+
 
 class _Shares(NamedTuple):
     """The parts of the paths, in path order. Outside periods each path is one part."""
@@ -92,6 +97,7 @@ class Position:
         later, read = lattice.levels_on(day + 1), np.zeros(len(self._levels))
         rows, barred = parts.copies * len(later), _ramps(lattice, day + 1)
         also = also or Reading(continuation.table, np.zeros((0, 0), np.int64), np.zeros((0, 0)))
+        continuation, also = continuation.in_rows(), also.in_rows()
         self.changes = _choose(moves, listed, gains, continuation, also, barred, parts, rows, read)
         self._parts = _join(later, lattice.tolerance, runs + rows, parts)
         self._landed, self.settled = (self._parts, lattice, day + 1), None
