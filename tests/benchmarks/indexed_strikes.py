@@ -62,7 +62,7 @@ def strips():
     print("| No total limits | Error | `Error estimate` |\n|---|---|---|")
     for name, changes in STRIPS.items():
         terms = WINTER | MODEL | changes
-        (true, scale), found = indexed.strip(GAS, terms, 13), decomposed(terms)
+        (true, scale), found = indexed.strip(GAS, terms, 15), decomposed(terms)
         error, estimate = (found["Price"] - true) / scale, found["Error estimate"] / scale
         print(f"| {name} | {error:+.3%} | {estimate:.3%} |", flush=True)
 

@@ -123,6 +123,8 @@ def _drawn(market, days, power):
     variances, vectors = np.linalg.eigh(market.covariance(days, days).reshape(size, size))
     kept = np.flatnonzero(variances > 1e-12)[::-1]
     roots, vectors = np.sqrt(variances[kept]), vectors[:, kept]
+    # LAPACK may return either sign, which would give each processor other draws.
+    vectors = vectors * np.where(np.sqrt(np.arange(size) + 2) @ vectors < 0, -1, 1)
     normals = np.zeros((1, 0))
     if len(kept):
         points = ndtri(qmc.Sobol(len(kept), seed=1).random_base2(power - 1))
