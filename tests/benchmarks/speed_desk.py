@@ -107,7 +107,7 @@ def workbook(run):
         yield Line(work, f"{ms(now)} = {now / run.q:.2g} Q", "needs `--release`")
         return
     then = seconds(run.release, "--light")
-    measured = f"{ms(now)} = {then / now:.1f} × as fast as the release's {ms(then)}"
+    measured = f"{ms(now)} = {then / now:.1f} × as fast as the {ms(then)} of 1.0.0"
     yield Line(work, measured, "5 ×", then >= 5 * now)
 
 
