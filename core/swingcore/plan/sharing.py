@@ -5,8 +5,8 @@ Nothing is remembered unless a caller offers a store, so a plain call always doe
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from typing import Any, TypeVar, cast
@@ -14,6 +14,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from swingcore.problem.problem import Problem
+from swingcore.runtime.contexts import holding
 from swingcore.runtime.recent import Recent
 
 R = TypeVar("R")
@@ -27,13 +28,8 @@ class SharedPasses(Recent[Hashable, Any]):
     def __init__(self, budget: int = 128 * 2**20) -> None:
         super().__init__(budget, lambda result: _ENTRY_BYTES + _bytes_of(result))
 
-    @contextmanager
-    def in_use(self) -> Iterator[None]:
-        token = _store.set(self)
-        try:
-            yield
-        finally:
-            _store.reset(token)
+    def in_use(self) -> AbstractContextManager[None]:
+        return holding(_store, self)
 
 
 _store: ContextVar[SharedPasses | None] = ContextVar("store", default=None)

@@ -6,9 +6,10 @@ A kernel cannot be interrupted, so long work is cut into short calls with a `che
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
+
+from swingcore.runtime.contexts import holding
 
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
@@ -17,14 +18,9 @@ class Cancelled(BaseException):
     """The work was stopped. Like `KeyboardInterrupt`, it passes through `except Exception`."""
 
 
-@contextmanager
-def cancel_when(stop: threading.Event) -> Iterator[None]:
+def cancel_when(stop: threading.Event) -> AbstractContextManager[None]:
     """Work begun inside, on any of its threads, raises `Cancelled` soon after `stop` is set."""
-    token = _stop.set(stop)
-    try:
-        yield
-    finally:
-        _stop.reset(token)
+    return holding(_stop, stop)
 
 
 def checkpoint() -> None:

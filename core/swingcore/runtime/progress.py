@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
+
+from swingcore.runtime.contexts import holding
 
 Listener = Callable[[str, float], None]
 """Takes a task's name and the share of it that is done, first 0 and last 1, on any thread."""
@@ -16,13 +18,8 @@ COMPILING = "Compiling the engine"
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-@contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+def listening(listener: Listener) -> AbstractContextManager[None]:
+    return holding(_listener, listener)
 
 
 def start_task(name: str, total: int) -> Callable[[int], None]:
