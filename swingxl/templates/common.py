@@ -67,6 +67,17 @@ def headline(page: Page, title: str, subtitle: str, price: str = "") -> None:
     page.status(f"C5:{page.last_column}5", "=check")
 
 
+def deal_inputs(
+    page: Page, heading: str, contract: Sequence[Input], model: Sequence[Input]
+) -> None:
+    """The ranges `contract` and `model`, one above the other from B7."""
+    page.heading("B7:D7", heading)
+    page.inputs("B8", contract, "contract")
+    row = 9 + len(contract)
+    page.heading(f"B{row}:D{row}", "Model")
+    page.inputs(f"B{row + 1}", model, "model")
+
+
 def intrinsic_and_extrinsic(page: Page, workings: Workings, call: Calls, basis: str) -> None:
     """Three rows of the decomposition, from F8. `basis` is the note beside the intrinsic value."""
     workings.table("decomposition", call("DECOMPOSE"), [s.LEFT, s.DECIMAL, s.UNIT], header=False)

@@ -67,11 +67,9 @@ def _front(page: Page, workings: Workings, forward: Series) -> None:
         "and the contract that come with this workbook are illustrative."
     )
     common.headline(page, "Indexed contract", subtitle, _call("PRICE"))
-    page.heading("B7:D7", "Contract")
-    page.inputs("B8", _CONTRACT, "contract")
-    page.heading("B23:D23", "Model")
     today, *gas, spare = common.model_inputs()
-    page.inputs("B24", [replace(today, value=_TODAY), *gas, *_OWN_FACTOR, spare], "model")
+    model = [replace(today, value=_TODAY), *gas, *_OWN_FACTOR, spare]
+    common.deal_inputs(page, "Contract", _CONTRACT, model)
 
     page.heading("B36:D36", "Index fixings")
     page.header("B37", ["Delivery period", "Index"])

@@ -75,10 +75,7 @@ def _front(page: Page) -> None:
         "agreement that come with this workbook are illustrative."
     )
     common.headline(page, "Long-term agreement", subtitle, _call("PRICE"))
-    page.heading("B7:D7", "Agreement")
-    page.inputs("B8", _CONTRACT, "contract")
-    page.heading("B29:D29", "Model")
-    page.inputs("B30", common.model_inputs(), "model")
+    common.deal_inputs(page, "Agreement", _CONTRACT, common.model_inputs())
 
     page.heading("F7:H7", "What each clause adds")
     page.header("F8", [None, "Price so far", "Adds"])

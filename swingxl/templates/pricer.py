@@ -82,10 +82,7 @@ def _front(page: Page, workings: Workings, forward: Series) -> None:
         "contract that come with this workbook are illustrative."
     )
     common.headline(page, "Swing pricer", subtitle, _call("PRICE"))
-    page.heading("B7:D7", "Contract")
-    page.inputs("B8", _CONTRACT, "contract")
-    page.heading("B28:D28", "Model")
-    page.inputs("B29", common.model_inputs(), "model")
+    common.deal_inputs(page, "Contract", _CONTRACT, common.model_inputs())
 
     page.heading("F7:I7", "What the price is made of")
     pairs = [s.PLAIN, s.DECIMAL | s.SHRINK, s.UNIT]

@@ -88,10 +88,7 @@ def _front(page: Page, workings: Workings, days: str) -> None:
         "storage that come with this workbook are illustrative."
     )
     common.headline(page, "Gas storage", subtitle, _call("PRICE"))
-    page.heading("B7:D7", "Storage")
-    page.inputs("B8", _CONTRACT, "contract")
-    page.heading("B25:D25", "Model")
-    page.inputs("B26", _MODEL, "model")
+    common.deal_inputs(page, "Storage", _CONTRACT, _MODEL)
 
     page.heading("F7:H7", "What the price is made of")
     common.intrinsic_and_extrinsic(page, workings, _call, "on today's curve")
