@@ -24,7 +24,7 @@ from swingcore.trees.quantizer import normal_quantizer
 _WIDEST = 0.4  # deviations between neighbouring points, at most
 _GAPS_PER_NOISE = 1.9  # a row can meet its variance anywhere in a gap of up to 2 noise deviations
 _LEAST_REACH = 4.2
-_USUAL_REACH = 4.8  # trigger prices are read out to 4 deviations
+USUAL_REACH = 4.8  # trigger prices are read out to 4 deviations
 _MOST_BY_DEFAULT = 1024
 # Points to a deviation at the centre, for a year. On a rough curve the sweep cancels nothing, and
 # the dates' errors then add up to about 2e-3 of the scale over this number squared.
@@ -92,7 +92,7 @@ def reach_for(deviation: float) -> float:
 
     Most of the spot's mean comes from `deviation` deviations above the centre.
     """
-    return _USUAL_REACH if deviation <= 0.75 else 4.0 + math.ceil(2 * deviation) * 0.55
+    return USUAL_REACH if deviation <= 0.75 else 4.0 + math.ceil(2 * deviation) * 0.55
 
 
 def choose_axis(size: int | None, days: int, noise: float, reach: float) -> Axis:
@@ -107,10 +107,10 @@ def choose_axis(size: int | None, days: int, noise: float, reach: float) -> Axis
 @lru_cache(maxsize=256)
 def _axis(size: int | None, days: int, widest: float, reach: float) -> Axis:
     # A wide spot has its mean far out, where rows must then have more than two moments right.
-    wanted = widest * (_USUAL_REACH / reach) ** 2
+    wanted = widest * (USUAL_REACH / reach) ** 2
     if size is None:
         # Few dates give the sweep little to average over, and cost little.
-        peak = _DENSITY * min(364 / days, 42) ** 0.5 * (reach / _USUAL_REACH) ** 2
+        peak = _DENSITY * min(364 / days, 42) ** 0.5 * (reach / USUAL_REACH) ** 2
         points = 2 * reach * _density(peak * _bell(reach), 1 / wanted).mean()
         size = min(padded(int(max(points, _POINTS_PER_DENSITY * peak))), _MOST_BY_DEFAULT)
     # Too few points give that up first, and only then their reach.

@@ -13,6 +13,7 @@ import numpy as np
 
 from swingcore.arrays import Floats
 from swingcore.runtime.compiling import inlined, kernel
+from swingcore.trees.grids import USUAL_REACH
 
 WINDOW = 5.0  # deviations either side of the mean, at most
 _TINY = 1e-14  # smaller weights are dropped, before their products turn denormal
@@ -25,7 +26,7 @@ def _half_window(deviation: float, reach: float) -> float:
     Cutting its tails off costs little where one step is a small part of the state's variance,
     unless the grid reaches far: the spot is then wide, and has its mean in those tails.
     """
-    return min(3.6 + 2.5 * deviation + max(reach - 4.8, 0.0), WINDOW) * deviation
+    return min(3.6 + 2.5 * deviation + max(reach - USUAL_REACH, 0.0), WINDOW) * deviation
 
 
 @inlined
